@@ -1,0 +1,21 @@
+"""Names for the array types that the library passes around."""
+
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+Int32s = NDArray[np.int32]
+Int64s = NDArray[np.int64]
+Floats = NDArray[np.float64]
+Words = NDArray[np.uint64]
+
+AnyArray = TypeVar("AnyArray", bound=Array)
+
+
+def frozen(array: AnyArray) -> AnyArray:
+    """A read-only view. Numba then sees built and mapped arrays as one type, and compiles once."""
+    view = array.view()
+    view.flags.writeable = False
+    return view

@@ -1,0 +1,40 @@
+"""A temporal graph as plain arrays: what reading gives, and what an index is built from."""
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import pyarrow as pa
+
+from substream.arrays import Array, Int32s, Int64s
+from substream.clock import Clock
+
+MAX_SPAN = 2**63 - 3
+"""The most ticks from first departure to last arrival. Kernels keep the values above it as marks."""
+
+
+class Edges(NamedTuple):
+    """Directed edges between vertex numbers, with times in ticks and `departure <= arrival`."""
+
+    tail: Int32s
+    head: Int32s
+    departure: Int64s
+    arrival: Int64s
+
+    def take(self, which: Array | slice) -> "Edges":
+        return Edges(self.tail[which], self.head[which], self.departure[which], self.arrival[which])
+
+
+@dataclass(frozen=True)
+class EdgeList:
+    """At least one edge, in any order. An undirected row is here in both directions."""
+
+    edges: Edges
+    ids: pa.LargeStringArray
+    """Each vertex's id: distinct, in code point order, and each the end of some edge."""
+    clock: Clock = field(default_factory=Clock)
+    directed: bool = True
+    names: pa.LargeStringArray | None = None
+    """Each vertex's name for people, such as a stop's, without nulls."""
+    read_as: dict[str, Any] = field(default_factory=dict)
+    """What the reader decided, as plain JSON values. Holds no vertex id."""
+    warnings: tuple[str, ...] = ()

@@ -1,0 +1,51 @@
+"""The decorator for Numba kernels, and where their machine code is kept between runs."""
+
+import hashlib
+import os
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def kernel(function: Function) -> Function:
+    """Compile on first use, run without the GIL, and keep the code for the next process."""
+    # Numba reads the folder while it decorates. Putting it back leaves the user's own kernels alone.
+    theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(_cache_folder())
+    try:
+        return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    finally:
+        numba.config.CACHE_DIR = theirs
+
+
+def inlined(function: Function) -> Function:
+    """A piece of a kernel, compiled into each caller."""
+    return cast(Function, numba.njit(inline="always", error_model="numpy")(function))
+
+
+@cache
+def _cache_folder() -> Path:
+    """A writable folder outside the package, named after the code that kernels share.
+
+    Numba notices a change only in a kernel's own file, so whatever kernels take from another file
+    lives in `machine/`, and a change there starts a new folder.
+    """
+    shared = sorted((Path(__file__).parent / "machine").glob("*.py"))
+    digest = hashlib.sha256(b"".join(path.read_bytes() for path in shared)).hexdigest()[:12]
+    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111 (never raises)
+    user = os.getuid() if hasattr(os, "getuid") else 0
+    spare = Path(tempfile.gettempdir()) / f"substream-{user}"
+    for root in (Path(os.environ.get("NUMBA_CACHE_DIR") or Path(home) / "substream"), spare):
+        try:
+            root.mkdir(mode=0o700, parents=True, exist_ok=True)
+            # The cache is code: in the shared temporary folder, trust only a folder of our own.
+            if os.access(root, os.W_OK) and (root != spare or root.lstat().st_uid == user):
+                return root / digest
+        except OSError:
+            continue
+    return Path(tempfile.mkdtemp(prefix="substream-"))
