@@ -1,0 +1,1 @@
+"""Reading a graph: unpack, decode, find the table, assign the columns, parse the values."""

@@ -1,0 +1,199 @@
+"""Decimal numbers, read exactly: no value ever passes through a float."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow.compute as pc
+
+from substream.arrays import Array, Int64s
+from substream.errors import SubstreamError
+from substream.jit import kernel
+from substream.reading.cells import Cells, matches
+from substream.reading.spelling import GROUP_MARKS
+
+FINE, POINTED, UNREADABLE, TOO_LARGE, NO_SUCH_TIME = range(5)
+"""What became of a cell. `POINTED` is a fine number with a decimal point, and stays within this file."""
+MOST_DECIMALS = 18
+_MOST = 2**63 - 1
+_SPACE, _PLUS, _MINUS, _POINT, _ZERO, _NINE, _E = b" +-.09e"
+_POWERS = 10 ** np.arange(MOST_DECIMALS + 1, dtype=np.int64)
+
+
+class Numbers(NamedTuple):
+    """Each value is `digits / 10**decimals`, with no more decimals than it needs."""
+
+    digits: Int64s
+    decimals: Array
+    state: Array
+
+    @classmethod
+    def unreadable(cls, rows: int) -> "Numbers":
+        return cls(np.zeros(rows, np.int64), np.zeros(rows, np.int16), np.full(rows, UNREADABLE, np.uint8))
+
+    @classmethod
+    def of_seconds(cls, seconds: Int64s, nanos: Int64s, state: Array) -> "Numbers":
+        if not nanos.any():
+            return cls(seconds, np.zeros(len(seconds), np.int16), state)
+        fraction = cls(nanos, np.full(len(nanos), 9, np.int16), state).reduced()
+        scale = _POWERS[fraction.decimals]
+        state = np.where((state == FINE) & (np.abs(seconds) >= _MOST // scale), np.uint8(TOO_LARGE), state)
+        return cls(seconds * scale + fraction.digits, fraction.decimals, state)
+
+    def take(self, which: Array | slice) -> "Numbers":
+        return Numbers(self.digits[which], self.decimals[which], self.state[which])
+
+    def put(self, which: Array, values: "Numbers") -> None:
+        self.digits[which], self.decimals[which], self.state[which] = values
+
+    def shifted(self, places: int) -> "Numbers":
+        """Each value times `10**places`."""
+        return Numbers(self.digits, self.decimals - places, self.state).reduced() if places else self
+
+    def reduced(self) -> "Numbers":
+        digits, decimals = self.digits.copy(), self.decimals.copy()
+        while (spare := (decimals > 0) & (digits % 10 == 0)).any():
+            digits[spare] //= 10
+            decimals[spare] -= 1
+        return Numbers(digits, decimals, self.state)
+
+    def ticks(self, decimals: int) -> tuple[Int64s, Array | None]:
+        """The values times `10**decimals`, and which of them do not fit 64 bits then, if any."""
+        if not decimals and not self.decimals.any():
+            return self.digits, None
+        places = decimals - self.decimals
+        scale = _POWERS[np.clip(places, 0, MOST_DECIMALS)]
+        unfit = (np.abs(self.digits) > _MOST // scale) | ((places > MOST_DECIMALS) & (self.digits != 0))
+        return self.digits * scale, unfit if unfit.any() else None
+
+
+def plain_numbers(cells: Cells) -> Numbers:
+    """Numbers as programs write them: a sign, digits, a point, an exponent."""
+    numbers = _parsed(cells)
+    numbers.state[numbers.state == POINTED] = FINE
+    return numbers
+
+
+def _parsed(cells: Cells) -> Numbers:
+    numbers = Numbers.unreadable(len(cells.start))
+    _parse(*cells.for_kernel(), *numbers)
+    return numbers
+
+
+class NumberReader:
+    """Also reads decimal commas and grouped thousands. The first numbers that show the mark settle it."""
+
+    def __init__(self, mark: str | None, comma_is_likely: bool) -> None:
+        self.mark, self._comma_is_likely = mark, comma_is_likely
+        self.warnings: list[str] = []
+
+    def read(self, columns: list[Cells]) -> list[Numbers]:
+        parsed = [_parsed(cells) for cells in columns]
+        if not any(numbers.state.any() for numbers in parsed):
+            return parsed
+        odd = [np.flatnonzero(numbers.state == UNREADABLE) for numbers in parsed]
+        pointed = any((numbers.state == POINTED).any() for numbers in parsed)
+        self.mark = self.mark or self._find_mark(list(map(Cells.take, columns, odd)), pointed)
+        for cells, numbers, rows in zip(columns, parsed, odd, strict=True):
+            if self.mark == ",":
+                rows = np.flatnonzero(numbers.state)
+            numbers.state[numbers.state == POINTED] = FINE
+            if len(rows):
+                numbers.put(rows, self._spelled_out(cells.take(rows)))
+        return parsed
+
+    def _find_mark(self, odd: list[Cells], pointed: bool) -> str | None:
+        texts = [cells.to_arrow() for cells in odd if len(cells.start)]
+        shown, doubtful = set(), None
+        for text in texts:
+            with_comma, with_point = (matches(text, _pattern(mark)) for mark in ",.")
+            shown |= {","} if (with_comma & ~with_point).any() else set()
+            shown |= {"."} if (with_point & ~with_comma).any() else set()
+            both = with_comma & with_point & matches(text, ",")
+            doubtful = doubtful or (text[int(both.argmax())].as_py() if both.any() else None)
+        if shown:
+            return max(shown)
+        if doubtful and not self._comma_is_likely:
+            raise SubstreamError(
+                "unreadable_file",
+                f"The comma in {doubtful!r} may mark decimals or thousands. "
+                "Give `decimal=,` for decimals, or `decimal=.` for thousands.",
+                value=doubtful,
+                parameter="decimal",
+            )
+        if doubtful:
+            self.warnings.append(
+                "Commas in numbers were read as decimal marks. For thousands, give `decimal=.`."
+            )
+            return ","
+        return "." if pointed else None
+
+    def _spelled_out(self, cells: Cells) -> Numbers:
+        text, mark = cells.to_arrow(), self.mark or "."
+        well_formed = matches(text, _pattern(mark))
+        text = pc.replace_substring_regex(text, f"[{_group_marks(mark)}]", "")
+        numbers = plain_numbers(
+            Cells.from_arrow(pc.replace_substring(pc.replace_substring(text, ",", "."), "−", "-"))
+        )
+        numbers.state[~well_formed] = UNREADABLE
+        return numbers
+
+
+def _group_marks(mark: str) -> str:
+    return GROUP_MARKS + ("." if mark == "," else ",")
+
+
+def _pattern(mark: str) -> str:
+    grouped = f"[1-9][0-9]{{0,2}}([{_group_marks(mark)}][0-9]{{3}})+"
+    return rf"^\s*[-+−]?(({grouped}|[0-9]+)([{mark}][0-9]*)?|[{mark}][0-9]+)([eE][-+]?[0-9]+)?\s*$"
+
+
+@kernel
+def _parse(data: Array, start: Int64s, end: Int64s, digits: Int64s, decimals: Array, state: Array) -> None:
+    for row in range(len(start)):
+        at, stop = start[row], end[row]
+        # Most times are a few digits and nothing else.
+        value: Any = 0
+        plain = 0 < stop - at <= MOST_DECIMALS
+        for place in range(at, stop if plain else at):
+            digit = np.int64(data[np.uint64(place)]) - _ZERO
+            plain &= 0 <= digit <= 9
+            value = 10 * value + digit
+        if plain:
+            digits[row], state[row] = value, FINE
+            continue
+        while at < stop and data[at] <= _SPACE:
+            at += 1
+        while at < stop and data[stop - 1] <= _SPACE:
+            stop -= 1
+        sign = -1 if at < stop and data[at] == _MINUS else 1
+        at += at < stop and (sign < 0 or data[at] == _PLUS)
+        # Zeros wait until another digit follows them, so those at the end cost no bits.
+        value = zeros = places = count = 0
+        pointed = False
+        large: Any = False
+        while at < stop and (_ZERO <= data[at] <= _NINE or (data[at] == _POINT and not pointed)):
+            if data[at] == _POINT:
+                pointed = True
+            else:
+                digit = np.int64(data[at]) - _ZERO
+                count, places, zeros = count + 1, places + pointed, zeros + 1
+                while digit and zeros:
+                    zeros -= 1
+                    large |= value > (_MOST - (0 if zeros else digit)) // 10
+                    value *= 10
+                value += digit
+            at += 1
+        exponent: Any = 0
+        if at + 1 < stop and data[at] | 32 == _E and _ZERO <= data[stop - 1] <= _NINE:
+            direction = -1 if data[at + 1] == _MINUS else 1
+            at += 2 if direction < 0 or data[at + 1] == _PLUS else 1
+            while at < stop and _ZERO <= data[at] <= _NINE:
+                exponent = min(10 * exponent + np.int64(data[at]) - _ZERO, 2**40)
+                at += 1
+            exponent *= direction
+        if at == stop and count:
+            places = places - zeros - exponent if value else 0
+            if large or abs(places) > 2 * MOST_DECIMALS:
+                state[row] = TOO_LARGE
+            else:
+                digits[row], decimals[row], state[row] = sign * value, places, POINTED if pointed else FINE

@@ -1,0 +1,159 @@
+"""What a user may say about a file, and how large a file may be. Quick to import."""
+
+import codecs
+import re
+from dataclasses import dataclass, fields
+from datetime import date as Day
+from typing import Literal
+from zoneinfo import ZoneInfo
+
+from substream.clock import UNIT_DIGITS, Clock, TimeUnit
+from substream.errors import invalid_parameter
+
+ROLES = ("source", "target", "time", "transition", "arrival", "date")
+DATE_ORDERS = ("dmy", "mdy", "ymd")
+DELIMITERS = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|", "space": " "}
+_SKIP = "-"
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """None means "not given": the file decides, or the default holds."""
+
+    columns: str | None = None
+    directed: bool | None = None
+    transition: str | None = None
+    time_unit: TimeUnit | None = None
+    timezone: str | None = None
+    date_format: str | None = None
+    date: str | None = None
+    """The service day of a GTFS feed."""
+    on_error: Literal["fail", "skip"] | None = None
+    encoding: str | None = None
+    delimiter: str | None = None
+    decimal: Literal[".", ","] | None = None
+    """The decimal mark, for numbers such as `1,234` that can be read in two ways."""
+    member: str | None = None
+    """The file of an archive, or the sheet of a workbook, that holds the edges."""
+
+    def __post_init__(self) -> None:
+        if self.transition is not None:
+            Clock(unit="s").length(self.transition, "transition")
+        if self.directed not in (None, True, False):
+            raise invalid_parameter("directed", f"`directed` is {self.directed!r}. Give true or false.")
+        for name in (field.name for field in fields(self) if field.name not in ("directed", "transition")):
+            value = getattr(self, name)
+            if value is None:
+                continue
+            if not isinstance(value, str) or not value:
+                raise invalid_parameter(name, f"`{name}` is {value!r}. Give it as text, or leave it out.")
+            if remedy := _remedy(name, value):
+                raise invalid_parameter(name, f"`{name}` is {value!r}. Give {remedy}.")
+
+
+@dataclass(frozen=True)
+class ReadLimits:
+    unpacked_bytes: int = 16 * 2**30
+    line_bytes: int = 2**20
+    id_bytes: int = 1024
+    json_depth: int = 32
+    edges: int = 500_000_000
+
+
+def parse_columns(columns: str) -> dict[str, int | str]:
+    """Each role's column: a position from 0, or a name in the header."""
+    parts = [part.strip() for part in columns.split(",")]
+    named = [part.partition(":") for part in parts if ":" in part]
+    pairs: list[tuple[str, int | str]]
+    if named:
+        pairs = [(role.strip().lower(), name.strip()) for role, _, name in named]
+    else:
+        pairs = [(part.lower(), place) for place, part in enumerate(parts) if part != _SKIP]
+    roles = dict(pairs)
+    if 0 < len(named) < len(parts):
+        fault = "mixes positions and header names"
+    elif unknown := [role for role in roles if role not in ROLES]:
+        fault = f"has the unknown role {unknown[0]!r}"
+    elif len(roles) < len(pairs) or len(set(roles.values())) < len(roles):
+        fault = "uses a role or a column twice"
+    elif missing := [role for role in ROLES[:3] if role not in roles]:
+        fault = f"lacks the role `{missing[0]}`"
+    elif "transition" in roles and "arrival" in roles:
+        fault = "has both `transition` and `arrival`"
+    else:
+        return roles
+    raise invalid_parameter(
+        "columns",
+        f"`columns` {fault}. Give source, target, time and, if the file has it, transition or arrival: "
+        "by position as in `time,source,-,target`, or by header as in `source:from,target:to,time:dep`.",
+    )
+
+
+def spell_columns(positions: dict[str, int], header: list[str] | None = None) -> str:
+    """The value of `columns` that says this: by name where the header's names allow it."""
+    if header and max(positions.values()) < len(header):
+        names = {role: header[positions[role]].strip() for role in ROLES if role in positions}
+        if all(name and "," not in name and header.count(name) == 1 for name in names.values()):
+            return ",".join(f"{role}:{name}" for role, name in names.items())
+    roles = {place: role for role, place in positions.items()}
+    return ",".join(roles.get(place, _SKIP) for place in range(max(roles) + 1))
+
+
+def delimiter_character(delimiter: str) -> str:
+    return "\t" if delimiter == "\\t" else DELIMITERS.get(delimiter.lower(), delimiter)
+
+
+def _remedy(name: str, value: str) -> str | None:
+    """What to give in place of a malformed value; None for a good one."""
+    if re.search("[\ud800-\udfff]", value):
+        return "valid Unicode text"
+    match name:
+        case "columns":
+            parse_columns(value)
+        case "time_unit" if value not in UNIT_DIGITS:
+            return "s, ms, us or ns"
+        case "on_error" if value not in ("fail", "skip"):
+            return "fail or skip"
+        case "decimal" if value not in (".", ","):
+            return "a point or a comma"
+        case "delimiter" if not re.fullmatch(r"[\x01-\t\x1f !#-/:-@\[-`{-~]", delimiter_character(value)):
+            return f"one punctuation character, or one of {', '.join(DELIMITERS)}"
+        case "date_format" if value not in DATE_ORDERS and not _is_date_pattern(value):
+            return (
+                "dmy, mdy, ymd, or a pattern with a year, a month and a day, such as %d/%m/%Y %H:%M. "
+                "Its codes are %Y %y %m %b %B %d %H %I %M %S %f %p %z %a %A"
+            )
+        case "timezone" | "date" | "encoding":
+            return _lookup_remedy(name, value)
+    return None
+
+
+def _lookup_remedy(name: str, value: str) -> str | None:
+    try:
+        if name == "timezone":
+            ZoneInfo(value)
+        elif name == "date":
+            Day.fromisoformat(value)
+        elif codecs.lookup(value).name in (
+            "idna",
+            "punycode",
+            "unicode-escape",
+            "raw-unicode-escape",
+            "utf-7",
+        ):
+            raise LookupError(value)
+        else:
+            "a".encode(value)  # refuses codecs that are not for text, such as zlib
+    except (LookupError, ValueError, OSError):
+        return {
+            "timezone": "an IANA name such as Europe/Helsinki or UTC",
+            "date": "a day such as 2024-03-01",
+            "encoding": "a name such as utf-8, utf-16, cp1252 or shift_jis",
+        }[name]
+    return None
+
+
+def _is_date_pattern(pattern: str) -> bool:
+    codes = "".join(re.findall("%(.?)", pattern)).translate(str.maketrans("ybBIA", "YmmHa"))
+    once = len(set(codes)) == len(codes) == pattern.count("%")
+    return once and len(pattern) <= 100 and set("Ymd") <= set(codes) <= set("YmdHMSfpza")

@@ -1,0 +1,147 @@
+"""Reading a graph from any source. Each format becomes a `Table`, and one reader turns tables into edges."""
+
+import io
+import os
+from collections.abc import Generator, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import IO, Any
+
+from substream.edges import EdgeList
+from substream.progress import Progress, silent
+from substream.reading.dates import MonthComesFirst
+from substream.reading.formats import open_file
+from substream.reading.memory import memory_table
+from substream.reading.options import ReadLimits, ReadOptions
+from substream.reading.rows import RowReader, find_rows
+from substream.reading.table import SAMPLE_ROWS, Batch, Table
+from substream.reading.unpack import Intake
+
+PREVIEW_ROWS = 20
+_NO_OPTIONS, _DEFAULT_LIMITS = ReadOptions(), ReadLimits()
+
+
+def read_edges(
+    source: object,
+    options: ReadOptions = _NO_OPTIONS,
+    limits: ReadLimits = _DEFAULT_LIMITS,
+    progress: Progress = silent,
+) -> EdgeList:
+    """Read a path, a file's bytes, a table, an array, a dict of columns or a list of rows."""
+    return read_more(source, {}, options, limits, progress)
+
+
+def read_more(
+    source: object,
+    read_as: dict[str, Any],
+    options: ReadOptions = _NO_OPTIONS,
+    limits: ReadLimits = _DEFAULT_LIMITS,
+    progress: Progress = silent,
+) -> EdgeList:
+    """Read a further piece of the graph whose first upload gave `read_as`, in that graph's unit."""
+    if isinstance(source, Iterator):
+        source = list(source)  # it may have to be read twice
+    try:
+        return _read(source, read_as, options, limits, progress)
+    except MonthComesFirst:
+        return _read(source, read_as, replace(options, date_format="mdy"), limits, progress)
+
+
+def preview(
+    source: object,
+    options: ReadOptions = _NO_OPTIONS,
+    limits: ReadLimits = _DEFAULT_LIMITS,
+    truncated: bool = False,
+) -> dict[str, Any]:
+    """How the start of a file would be read. `truncated` says that the bytes are no more than that start."""
+    with _opened(source, options, Intake(limits, truncated), {}) as table:
+        top, first, _ = find_rows(table, options)
+        reader = RowReader(table, top, first, options, limits, {})
+        reader.add(first.take(slice(SAMPLE_ROWS)))
+        graph = reader.finish(lambda: None)
+        rows = first.rows(PREVIEW_ROWS)
+    warnings = list(graph.warnings)
+    if doubt := reader.times.doubt():
+        warnings.append(f"Unless a later row settles it, an upload is refused: {doubt.detail}")
+    roles = {at: role for role, at in reader.layout.positions.items()}
+    width = max(len(top.header or ()), *map(len, rows))
+    edges = zip(*(column[:PREVIEW_ROWS].tolist() for column in graph.edges), strict=True)
+    return {
+        "read_as": graph.read_as,
+        "warnings": warnings,
+        "header": top.header,
+        "roles": [roles.get(at) for at in range(width)],
+        "rows": rows,
+        "edges": [
+            {
+                "source": graph.ids[tail].as_py(),
+                "target": graph.ids[head].as_py(),
+                "departure": graph.clock.number(departure),
+                "arrival": graph.clock.number(arrival),
+            }
+            for tail, head, departure, arrival in edges
+        ],
+    }
+
+
+def warm_up() -> None:
+    """Compile every kernel that reading uses. Each has one signature, whatever the format."""
+    read_edges(b'"a" b 1.5\n' + b"".join(b"%d b 2\n" % vertex for vertex in range(3000)))
+    read_edges(b'[{"source": "a", "target": "b", "time": "1 Jan 2024"}]')
+
+
+def _read(
+    source: object, earlier: dict[str, Any], options: ReadOptions, limits: ReadLimits, progress: Progress
+) -> EdgeList:
+    share = 0.0
+
+    def pulse() -> None:
+        progress("reading", share)
+
+    pulse()
+    with _opened(source, options, Intake(limits, pulse=pulse), earlier) as table:
+        top, first, others = find_rows(table, options)
+        with closing(_read_ahead(first, others)) as batches:
+            reader = None
+            for batch in batches:
+                reader = reader or RowReader(table, top, batch, options, limits, earlier)
+                reader.add(batch)
+                share = max(share, 0.9 * min(1.0, table.share() if table.share else 0.0))
+                pulse()
+    assert reader is not None
+    if doubt := reader.times.doubt():
+        raise doubt
+    graph = reader.finish(pulse)
+    progress("reading", 1.0)
+    return graph
+
+
+@contextmanager
+def _opened(source: object, options: ReadOptions, intake: Intake, earlier: dict[str, Any]) -> Iterator[Table]:
+    file: IO[bytes]
+    if isinstance(source, str | os.PathLike):
+        file = Path(source).open("rb")  # noqa: SIM115
+    elif isinstance(source, bytes | bytearray | memoryview):
+        file = io.BytesIO(source)
+    else:
+        yield memory_table(source, intake)
+        return
+    with file:
+        size = file.seek(0, os.SEEK_END) if file.seekable() else 0
+        if size:
+            file.seek(0)
+        table = open_file(file, options, intake, earlier)
+        table.share = table.share or (lambda: file.tell() / size if size else 0.0)
+        yield table
+
+
+def _read_ahead(first: Batch, others: Iterator[Batch]) -> Generator[Batch, None, None]:
+    """A second thread unpacks and splits the next batch while this one is parsed."""
+    with ThreadPoolExecutor(1, "substream-reading") as pool:
+        batch: Batch | None = first
+        while batch is not None:
+            following = pool.submit(next, others, None)
+            yield batch
+            batch = following.result()

@@ -1,0 +1,215 @@
+"""From the rows of any table to edges."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from itertools import chain
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from substream.arrays import Array, Int32s, Int64s
+from substream.edges import EdgeList
+from substream.reading.builder import EdgeBuilder, decimals_of
+from substream.reading.cells import Cells
+from substream.reading.faults import BadRows, Fault
+from substream.reading.header import Top, find_top
+from substream.reading.ids import lookalike_warnings, unescaped
+from substream.reading.layout import find_layout
+from substream.reading.note import note_in
+from substream.reading.numbers import MOST_DECIMALS, NO_SUCH_TIME, TOO_LARGE, UNREADABLE, Numbers
+from substream.reading.options import ReadLimits, ReadOptions, parse_columns, spell_columns
+from substream.reading.table import SAMPLE_ROWS, Batch, Table, no_edges
+from substream.reading.times import TimeReader, Times
+
+_ENDS = ("source", "target")
+_EXPECTED = {
+    "number": "is not a number",
+    "date": "is not a date (see `date_format`)",
+    "clock": "is not a time of day",
+    "duration": "is not a duration",
+}
+
+
+def find_rows(table: Table, options: ReadOptions) -> tuple[Top, Batch, Iterator[Batch]]:
+    """The header, the first batch below it, and the other batches."""
+    batches = (batch for batch in table.batches if len(batch.lines))
+    first = next(batches, None)
+    top = Top(table.header, 0)
+    if first is not None and table.free_form:
+        wanted = parse_columns(options.columns).values() if options.columns else ()
+        top = find_top(table, first, [name for name in wanted if isinstance(name, str)])
+        first = (
+            first.take(slice(top.first_row, None))
+            if top.first_row < len(first.lines)
+            else next(batches, None)
+        )
+    if first is None:
+        raise no_edges("The file has a header but no rows" if top.header else "The file holds no edges")
+    table.warnings += top.warnings
+    return top, first, batches
+
+
+class RowReader:
+    def __init__(
+        self,
+        table: Table,
+        top: Top,
+        first: Batch,
+        options: ReadOptions,
+        limits: ReadLimits,
+        earlier: dict[str, Any],
+    ) -> None:
+        self._table, self._limits = table, limits
+        self.layout = find_layout(table, top.header, _sample(first), options, earlier)
+        self.times = TimeReader(table, self.layout, options, earlier)
+        self._directed = earlier.get("directed", True) if options.directed is None else options.directed
+        self._skip = (options.on_error or earlier.get("on_error")) == "skip"
+        self._bad_rows = BadRows(self.layout, table.place, self._skip)
+        self._builder = EdgeBuilder(self._directed, limits)
+        self._blank_separated = table.details.get("delimiter") == "space"
+        self._even = np.mean(first.widths == self.layout.width) >= 0.5
+        header = top.header or []
+        self._escaped = note_in(header).escaped
+        named = [header.index(f"{role}_name") for role in _ENDS if f"{role}_name" in header]
+        self._name_columns = named if len(set(named) - set(self.layout.positions.values())) == 2 else []
+        self._names: list[pa.Array] = []
+        if (
+            options.directed is None
+            and not earlier
+            and any(c.split()[:2] == ["%", "sym"] for c in table.comments)
+        ):
+            table.warnings.append("The file calls itself undirected. To read it so, give `directed=false`.")
+
+    def add(self, batch: Batch) -> None:
+        ends = [self._text(batch, self.layout.positions[role]) for role in _ENDS]
+        times = self.times.read(batch)
+        keep = self._bad_rows.sift(batch, self._faults(batch, ends, times), self._blank_separated)
+        if keep is not None:
+            batch, ends = batch.take(keep), [cells.take(keep) for cells in ends]
+            times = Times(times.departure.take(keep), times.ending.take(keep))
+        if len(batch.lines):
+            known = self._builder.vertices.count
+            numbers = self._builder.add(ends[0], ends[1], *self._ticks(batch, times))
+            for at, vertices in zip(self._name_columns, numbers, strict=False):
+                known += self._name_new(self._text(batch, at), vertices, known)
+
+    def finish(self, pulse: Callable[[], None]) -> EdgeList:
+        if not self._builder.count:
+            raise self._bad_rows.nothing_left() or no_edges()
+        edges, ids, order = self._builder.finish(pulse)
+        names = (
+            Cells.from_arrow(pa.concat_arrays(self._names)).take(order).to_arrow() if self._names else None
+        )
+        warnings = chain(
+            self._table.warnings, self.times.warnings, self._bad_rows.warnings, lookalike_warnings(ids)
+        )
+        clock = replace(self.times.clock, decimals=self._builder.decimals)
+        return EdgeList(edges, ids, clock, self._directed, names, self._read_as(), tuple(warnings))
+
+    def _read_as(self) -> dict[str, Any]:
+        layout, table = self.layout, self._table
+        header = layout.header if layout.is_named or not table.free_form or layout.given else None
+        return {
+            "format": table.format,
+            "encoding": None,
+            **table.details,
+            "columns": spell_columns(layout.positions, header),
+            "columns_given": layout.given,
+            "positions": None if table.keyed else layout.positions,
+            "column_count": layout.width,
+            "directed": self._directed,
+            **self.times.read_as,
+            "on_error": "skip" if self._skip else "fail",
+            "skipped": self._bad_rows.skipped,
+        }
+
+    def _text(self, batch: Batch, at: int) -> Cells:
+        return unescaped(batch.column(at)) if self._escaped else batch.column(at)
+
+    def _name_new(self, names: Cells, vertices: Int32s, known: int) -> int:
+        """A vertex keeps the name beside its first mention."""
+        new = np.flatnonzero(vertices >= known)
+        first = new[np.unique(vertices[new], return_index=True)[1]]
+        self._names.append(names.take(first).to_arrow())
+        return len(first)
+
+    def _faults(self, batch: Batch, ends: list[Cells], times: Times) -> list[Fault]:
+        faults = []
+        for role, cells in zip(_ENDS, ends, strict=True):
+            sizes, limit = cells.sizes, self._limits.id_bytes
+            faults.append(Fault(sizes == 0, role, "is missing"))
+            faults.append(Fault(sizes > limit, role, f"is longer than {limit:,} bytes", "id_too_long"))
+        ending = "arrival" if "arrival" in self.layout.positions else "transition"
+        for role, numbers in (("time", times.departure), (ending, times.ending)):
+            if numbers.state.any():
+                expected = _EXPECTED.get(self.times.kinds.get(role, ""), "is neither a number nor a duration")
+                faults += [
+                    Fault(numbers.state == UNREADABLE, role, expected),
+                    Fault(
+                        numbers.state == NO_SUCH_TIME,
+                        role,
+                        "is skipped when the clocks go forward in `timezone`",
+                    ),
+                    Fault(numbers.state == TOO_LARGE, role, "does not fit 64 bits", "time_out_of_range"),
+                ]
+        if ending == "arrival":
+            faults.append(Fault(_below(times.ending, times.departure), ending, "is before the departure"))
+        else:
+            faults.append(Fault(times.ending.digits < 0, ending, "is negative"))
+        return faults + self._uneven(batch)
+
+    def _uneven(self, batch: Batch) -> list[Fault]:
+        """A cell too many or too few may have moved the others into the wrong columns."""
+        width = self.layout.width
+        if self.layout.given or not self._table.free_form:
+            return []
+        labelled = max(self.layout.positions.values()) < width - 1
+        rows = np.zeros(len(batch.lines), bool) if labelled else batch.widths > width
+        if self._blank_separated and self._even:
+            rows |= batch.widths < width
+        hint = "if that is as meant, give `columns`"
+        return [
+            Fault(rows, None, lambda row: f"has {batch.widths[row]} cells and the table {width} ({hint})")
+        ]
+
+    def _ticks(self, batch: Batch, times: Times) -> tuple[Int64s, Int64s]:
+        decimals = max(self._builder.decimals, decimals_of(times.departure, times.ending))
+        (departure, unfit), (ending, ending_unfit) = (
+            times.departure.ticks(decimals),
+            times.ending.ticks(decimals),
+        )
+        arrival = ending if "arrival" in self.layout.positions else departure + ending
+        too_fine = None
+        if decimals > MOST_DECIMALS:
+            too_fine = np.maximum(times.departure.decimals, times.ending.decimals) > MOST_DECIMALS
+        for rows in (too_fine, unfit, ending_unfit, arrival < departure):
+            if rows is not None and rows.any():
+                complaint = (
+                    f"or its arrival does not fit 64 bits with the {decimals} decimals that the file's times "
+                    "need. Round the times, or count in a larger unit"
+                )
+                fault = Fault(rows, "time", complaint, "time_out_of_range")
+                raise self._bad_rows.describe(batch, int(rows.argmax()), fault)
+        self._builder.refine(decimals)
+        return departure, arrival
+
+
+def _sample(first: Batch) -> Batch:
+    """The first rows, without those that may be comments unless that is most of them."""
+    sample = first.take(slice(SAMPLE_ROWS))
+    if sample.marked is not None and not sample.marked.all():
+        usual = np.isin(sample.widths, sample.widths[~sample.marked])
+        return sample.take(~sample.marked | usual)
+    return sample
+
+
+def _below(one: Numbers, other: Numbers) -> Array:
+    """False where the two do not fit 64 bits together, which is reported later."""
+    decimals = decimals_of(one, other)
+    (left, left_unfit), (right, right_unfit) = one.ticks(decimals), other.ticks(decimals)
+    below: Array = left < right
+    for unfit in (left_unfit, right_unfit):
+        if unfit is not None:
+            below &= ~unfit
+    return below

@@ -1,0 +1,77 @@
+"""What every format is turned into: rows of text cells, a batch at a time."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from substream.arrays import Array, Int64s
+from substream.clock import Clock
+from substream.errors import SubstreamError
+from substream.reading.cells import Cells
+
+BATCH_ROWS = 2**15
+SAMPLE_ROWS = 1000
+"""The rows that decide a table's layout. A preview sees the same ones as an upload."""
+MOST_COLUMNS = 256
+"""Columns beyond these get a role only from `columns` or from a header."""
+
+
+class Batch(NamedTuple):
+    lines: Int64s
+    """Where the user finds each row, counted from 1."""
+    widths: Array
+    """Each row's number of cells."""
+    column: Callable[[int], Cells]
+    marked: Array | None = None
+    """The rows of a text file that begin like `#word`: an edge from a hashtag, or a comment."""
+
+    def take(self, which: Array | slice) -> "Batch":
+        marked = None if self.marked is None else self.marked[which]
+        return Batch(self.lines[which], self.widths[which], lambda at: self.column(at).take(which), marked)
+
+    def rows(self, count: int, most_columns: int = MOST_COLUMNS) -> list[list[str]]:
+        widths = np.minimum(self.widths[:count], most_columns).tolist()
+        columns = [self.column(at) for at in range(max(widths, default=0))]
+        return [[cells.text(row) for cells in columns[:width]] for row, width in enumerate(widths)]
+
+
+@dataclass
+class Table:
+    format: str
+    batches: Iterator[Batch]
+    header: list[str] | None = None
+    """The column names, in formats that keep them apart from the rows."""
+    free_form: bool = False
+    """Text and sheets: a title or a header may be among the first rows."""
+    keyed: bool = False
+    """Rows are objects: the order of their keys means nothing, and one may leave out its transition."""
+    place: str = "row"
+    """What `Batch.lines` counts."""
+    comments: list[str] = field(default_factory=list)
+    """The comment lines at the top."""
+    clock: Clock | None = None
+    """The unit and zone that the file itself declares."""
+    share: Callable[[], float] | None = None
+    """How much has been read, where the position in the file does not tell."""
+    details: dict[str, Any] = field(default_factory=dict)
+    """For `read_as`. Like `warnings`, it may grow until the last batch is read."""
+    warnings: list[str] = field(default_factory=list)
+
+
+def batch_of_rows(rows: Sequence[Sequence[Any]], lines: Sequence[int], text: Callable[[Any], str]) -> Batch:
+    """Rows of Python values. Only the columns that are asked for are turned into text."""
+
+    def column(at: int) -> Cells:
+        try:
+            return Cells.from_texts([text(row[at]) if at < len(row) else "" for row in rows])
+        except UnicodeEncodeError as error:
+            detail = f"The value {error.object[:60]!a} holds half of a Unicode character. Correct it."
+            raise SubstreamError("bad_encoding", detail) from None
+
+    return Batch(np.array(lines, np.int64), np.fromiter(map(len, rows), np.int64, len(rows)), column)
+
+
+def no_edges(cause: str = "The file holds no edges") -> SubstreamError:
+    return SubstreamError("empty_file", f"{cause}. Give at least one row with a source, a target and a time.")

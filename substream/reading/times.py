@@ -1,0 +1,186 @@
+"""The time columns of a table, as exact numbers in the graph's unit."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from substream.clock import UNIT_DIGITS, Clock, TimeUnit
+from substream.errors import SubstreamError, invalid_parameter
+from substream.reading.cells import Cells, joined
+from substream.reading.dates import DateReader
+from substream.reading.durations import clock_seconds, duration_seconds
+from substream.reading.layout import Layout
+from substream.reading.names import unit_of
+from substream.reading.note import note_in
+from substream.reading.numbers import FINE, UNREADABLE, NumberReader, Numbers, plain_numbers
+from substream.reading.options import ReadOptions
+from substream.reading.spelling import SECONDS_IN
+from substream.reading.table import Batch, Table
+
+
+@dataclass(frozen=True)
+class Times:
+    departure: Numbers
+    ending: Numbers
+    """The arrival where the table has that column, and otherwise the transition."""
+
+
+class TimeReader:
+    def __init__(self, table: Table, layout: Layout, options: ReadOptions, earlier: dict[str, Any]) -> None:
+        self._layout, self._optional_transition = layout, table.keyed
+        self.kinds = {
+            role: layout.profile(at).kind or "number"
+            for role, at in layout.positions.items()
+            if role in ("time", "arrival")
+        }
+        declared = (
+            table.clock or note_in(layout.header).clock or Clock(timezone=earlier.get("timezone", "UTC"))
+        )
+        zone = options.timezone or declared.timezone
+        dated = self.kinds["time"] != "number" or "date" in layout.positions
+        self._written_in: TimeUnit | None = declared.unit or options.time_unit or earlier.get("time_unit")
+        if earlier:
+            self.clock = Clock(0, earlier.get("time_unit"), earlier.get("timezone", "UTC"))
+        else:
+            self.clock = Clock(0, options.time_unit or declared.unit or ("s" if dated else None), zone)
+        self._unit = self.clock.unit or self._written_in
+        self._written_in = self._written_in or self._unit
+        if dated and not self._unit and self.kinds["time"] != "duration":
+            raise _needs_unit("These rows have dates, but the graph's times are plain numbers")
+
+        self._dates = DateReader(options.date_format or earlier.get("date_format"), zone)
+        semicolons = table.details.get("delimiter") == "semicolon"
+        # Only text that a person's software wrote follows the habits of the first upload.
+        habit = earlier.get("decimal") if table.format == earlier.get("format") == "csv" else None
+        mark = options.decimal or (
+            habit if table.details.get("delimiter") == earlier.get("delimiter") else None
+        )
+        self._numbers = NumberReader(mark, semicolons)
+        given = options.transition if options.transition is not None else earlier.get("transition")
+        self._default_text = "1" if given is None else str(given).strip()
+        self._default = self._read_default(in_graph_unit=options.transition is None)
+        self._notes = self._first_notes(table, layout, options)
+
+    @property
+    def warnings(self) -> list[str]:
+        return [*self._notes, *self._numbers.warnings, *self._dates.warnings]
+
+    @property
+    def read_as(self) -> dict[str, Any]:
+        return {
+            "time_unit": self.clock.unit,
+            "timezone": self.clock.timezone,
+            "date_format": self._dates.date_format,
+            "decimal": self._numbers.mark,
+            "transition": self._default_text,
+        }
+
+    def doubt(self) -> SubstreamError | None:
+        return self._dates.doubt()
+
+    def read(self, batch: Batch) -> Times:
+        positions = self._layout.positions
+        cells = {
+            role: batch.column(positions[role])
+            for role in ("time", "arrival", "transition")
+            if role in positions
+        }
+        numeric = [role for role in cells if self.kinds.get(role, "number") == "number"]
+        values = dict(zip(numeric, self._numbers.read([cells[role] for role in numeric]), strict=True))
+        for role in cells:
+            if role == "transition":
+                values[role] = self._transitions(cells[role], values[role])
+            elif role in values:
+                values[role] = self._from_written(values[role])
+            else:
+                values[role] = self._from_seconds(self._seconds(role, cells[role], batch))
+        ending = values.get("arrival") or values.get("transition") or self._defaults(len(batch.lines))
+        return Times(values["time"], ending)
+
+    def _seconds(self, role: str, cells: Cells, batch: Batch) -> Numbers:
+        if self.kinds[role] == "date":
+            return self._dates.read(cells)
+        if self.kinds[role] == "duration":
+            return duration_seconds(cells)
+        positions = self._layout.positions
+        if "date" not in positions:
+            return clock_seconds(cells)
+        # `day time day time`: the arrival has a day of its own just before it.
+        own_day = role == "arrival" and self._layout.profile(positions[role] - 1).is_day
+        day = batch.column(positions[role] - 1 if own_day else positions["date"])
+        return self._dates.read(Cells.from_arrow(joined(day.to_arrow(), cells.to_arrow(), between=" ")))
+
+    def _transitions(self, cells: Cells, numbers: Numbers) -> Numbers:
+        spelled = np.flatnonzero((numbers.state == UNREADABLE) & (cells.sizes > 0))
+        unit = unit_of(str(self._layout.label("transition"))) if self._unit else None
+        if unit:
+            rows = np.flatnonzero((numbers.state == FINE) & (numbers.digits > 0))
+            counts = Cells.from_arrow(joined(cells.take(rows).to_arrow(), unit))
+            numbers.put(rows, self._from_seconds(duration_seconds(counts)))
+        else:
+            numbers = self._from_written(numbers)
+        if len(spelled):
+            seconds = duration_seconds(cells.take(spelled))
+            if not self._unit and (seconds.state == FINE).any():
+                example = cells.text(spelled[seconds.state.argmin()])
+                raise _needs_unit(
+                    f"The transition {example!r} is a duration, but the times are plain numbers"
+                )
+            numbers.put(spelled, self._from_seconds(seconds))
+        if self._optional_transition:
+            absent = np.flatnonzero(cells.sizes == 0)
+            numbers.put(absent, self._defaults(len(absent)))
+        return numbers
+
+    def _defaults(self, rows: int) -> Numbers:
+        return Numbers(*(np.full(rows, values[0]) for values in self._default))
+
+    def _read_default(self, in_graph_unit: bool) -> Numbers:
+        cells = Cells.from_texts([self._default_text])
+        number = plain_numbers(cells)
+        if number.state[0] != UNREADABLE:
+            number = number if in_graph_unit else self._from_written(number)
+        elif not self._unit:
+            raise _needs_unit(f"`transition` is {self._default_text!r}, but the times are plain numbers")
+        else:
+            number = self._from_seconds(duration_seconds(cells))
+        if number.state[0] != FINE:
+            detail = (
+                f"`transition` is {self._default_text!r}. Give a number of up to 18 digits, or such as 90m."
+            )
+            raise invalid_parameter("transition", detail)
+        return number
+
+    def _from_seconds(self, seconds: Numbers) -> Numbers:
+        return seconds.shifted(UNIT_DIGITS[self._unit or "s"])
+
+    def _from_written(self, numbers: Numbers) -> Numbers:
+        return numbers.shifted(UNIT_DIGITS[self._unit or "s"] - UNIT_DIGITS[self._written_in or "s"])
+
+    def _first_notes(self, table: Table, layout: Layout, options: ReadOptions) -> list[str]:
+        notes = []
+        if self.kinds["time"] == "clock" and "date" not in layout.positions:
+            notes.append("The times have no day, and count from midnight of 1 January 1970 in UTC.")
+        if "transition" in layout.positions and not self._unit:
+            units = [
+                SECONDS_IN.get(unit_of(str(layout.label(role))) or "") for role in ("time", "transition")
+            ]
+            if units[1] and units[1] != (units[0] or "1"):
+                notes.append(
+                    f"`{layout.label('transition')}` was added to the times as it stands. "
+                    "If they are in another unit, give `time_unit`."
+                )
+        if (
+            options.transition is not None
+            and not table.keyed
+            and {"transition", "arrival"} & set(layout.positions)
+        ):
+            notes.append(
+                "`transition` was not used, since the file has a column for it. Give `columns` to skip that."
+            )
+        return notes
+
+
+def _needs_unit(cause: str) -> SubstreamError:
+    return invalid_parameter("time_unit", f"{cause}. Say what they count with `time_unit`: s, ms, us or ns.")

@@ -1,0 +1,155 @@
+"""Numbering vertex ids as they stream by."""
+
+import secrets
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from substream.arrays import Array, Int32s, Int64s, Words
+from substream.jit import inlined, kernel
+from substream.reading.cells import Cells, to_numpy
+
+_MIX = np.uint64(0x9E3779B97F4A7C15)
+_WORD = 8
+
+
+class VertexNumbers:
+    """A hash table from id to number. Arrow's dictionaries cannot grow from batch to batch.
+
+    A slot is two words: a key, and the id's size beside its number. An id of up to eight bytes is its
+    own key, so most look-ups touch one cache line. A longer id's key is a hash, and its text is compared.
+    """
+
+    def __init__(self) -> None:
+        self.count = 0
+        # A secret seed, so that no file can be made to collide. The final numbers do not depend on it.
+        self._seed = np.uint64(secrets.randbits(64))
+        self._slots = np.zeros((2**12, 2), np.uint64)
+        self._text = np.empty(0, np.uint8)
+        self._offsets = np.zeros(1, np.int64)
+
+    def number(self, ids: Cells) -> Int32s:
+        """Numbers count up in the order of first sight. No id may be empty."""
+        rows = len(ids.start)
+        self._text = _with_room(self._text, int(self._offsets[self.count] + ids.sizes.sum()))
+        self._offsets = _with_room(self._offsets, self.count + rows + 1)
+        keys, numbers = self._keys(ids), np.empty(rows, np.int32)
+        done = 0
+        while True:
+            done, self.count = _look_up(
+                *ids.for_kernel(),
+                keys,
+                self._seed,
+                self._slots,
+                self._text,
+                self._offsets,
+                self.count,
+                done,
+                numbers,
+            )
+            if done == rows:
+                return numbers
+            larger = np.zeros((len(self._slots) * (4 if self.count < 2**18 else 2), 2), np.uint64)
+            _move(self._slots, larger, self._seed)
+            self._slots = larger
+
+    def ids(self) -> Cells:
+        return Cells(self._text, self._offsets[: self.count], self._offsets[1 : self.count + 1])
+
+    def order(self) -> Int64s:
+        """The numbers, by id in code point order, which is the order of UTF-8 bytes."""
+        ids = self.ids()
+        if ids.sizes.max() <= _WORD and self._text[: ids.end[-1]].all():
+            return np.argsort(self._keys(ids) << (8 * (_WORD - ids.sizes)).astype(np.uint64))
+        return to_numpy(pc.sort_indices(ids.to_arrow()).cast(pa.int64()))
+
+    def _keys(self, ids: Cells) -> Words:
+        keys = np.empty(len(ids.start), np.uint64)
+        _find_keys(*ids.for_kernel(), self._seed, keys)
+        return keys
+
+
+def _with_room(array: Array, size: int) -> Array:
+    if size <= len(array):
+        return array
+    larger = np.empty(size + size // 2, array.dtype)
+    larger[: len(array)] = array
+    return larger
+
+
+@inlined
+def _scrambled(word: np.uint64, seed: np.uint64) -> np.uint64:
+    word = (word ^ seed) * _MIX
+    word = (word ^ (word >> np.uint64(32))) * _MIX
+    return word ^ (word >> np.uint64(29))
+
+
+@kernel
+def _find_keys(data: Array, start: Int64s, end: Int64s, seed: np.uint64, keys: Words) -> None:
+    for row in range(len(start)):
+        key = np.uint64(0)
+        for first in range(start[row], end[row], _WORD):
+            word = np.uint64(0)
+            for at in range(first, min(first + _WORD, end[row])):
+                word = word << np.uint64(8) | np.uint64(data[np.uint64(at)])
+            key = word if first == start[row] else _scrambled(key, seed) + word
+        keys[row] = key
+
+
+@kernel
+def _look_up(
+    data: Array,
+    start: Int64s,
+    end: Int64s,
+    keys: Words,
+    seed: np.uint64,
+    slots: Words,
+    text: Array,
+    offsets: Int64s,
+    count: int,
+    first: int,
+    numbers: Int32s,
+) -> tuple[int, int]:
+    """Stops early where the table must grow. Gives the next row and the count of ids."""
+    mask = np.uint64(len(slots) - 1)
+    # This loop has no branch on what it loads, so its cache misses overlap. Most rows end here.
+    for row in range(first, len(keys)):
+        slot = _scrambled(keys[row], seed) & mask
+        size = end[row] - start[row]
+        entry = np.int64(slots[slot, 1])
+        known = (slots[slot, 0] == keys[row]) & (entry >> 32 == size) & (size <= _WORD)
+        numbers[row] = entry | (np.int64(known) - 1)
+    for row in range(first, len(keys)):
+        slot = _scrambled(keys[row], seed) & mask
+        size = end[row] - start[row]
+        while numbers[row] < 0:
+            entry = np.int64(slots[slot, 1])
+            if entry == 0:
+                if 2 * count >= len(slots):
+                    return row, count
+                slots[slot, 0], slots[slot, 1] = keys[row], size << 32 | count
+                for at in range(size):
+                    text[offsets[count] + at] = data[start[row] + at]
+                offsets[count + 1] = offsets[count] + size
+                numbers[row] = count
+                count += 1
+            elif slots[slot, 0] == keys[row] and entry >> 32 == size:
+                number, same = entry & 0xFFFFFFFF, True
+                for at in range(size if size > _WORD else 0):
+                    same &= text[np.uint64(offsets[number] + at)] == data[np.uint64(start[row] + at)]
+                if same:
+                    numbers[row] = number
+            slot = (slot + np.uint64(1)) & mask
+    return len(keys), count
+
+
+@kernel
+def _move(slots: Words, larger: Words, seed: np.uint64) -> None:
+    mask = np.uint64(len(larger) - 1)
+    for old in range(len(slots)):
+        if slots[old, 1]:
+            slot = _scrambled(slots[old, 0], seed) & mask
+            while larger[slot, 1]:
+                slot = (slot + np.uint64(1)) & mask
+            larger[slot, 0], larger[slot, 1] = slots[old, 0], slots[old, 1]
