@@ -1,6 +1,7 @@
 """Finding the one file of edges in a zip or tar archive."""
 
 import re
+import struct
 import tarfile
 import zipfile
 from collections.abc import Iterator
@@ -9,7 +10,15 @@ from typing import IO, Any
 
 from substream.errors import SubstreamError, invalid_parameter
 from substream.reading.table import no_edges
-from substream.reading.unpack import Intake, Stream, chunks_of, damage_reported, guarded
+from substream.reading.unpack import (
+    Intake,
+    Stream,
+    chunks_of,
+    damage_reported,
+    guarded,
+    inflated,
+    needs_whole_file,
+)
 
 _LITTER = re.compile(r"(^|/)(__MACOSX/|\.[^/.][^/]*$|Thumbs\.db$|desktop\.ini$)")
 # KONECT ships `meta.*`, `ent.*` and `rel.*` beside its `out.*`.
@@ -19,6 +28,11 @@ _COMPANION = re.compile(
     re.IGNORECASE,
 )
 _EDGES = re.compile(r"^out\.|edge", re.IGNORECASE)
+_PIECE_OF_MANY = re.compile(
+    r"\.(xml|rels)$|(^|/)(agency|stops|stop_\w+|routes|trips|shapes|calendar\w*|fare_\w+|feed_info|transfers"
+    r"|frequencies|attributions)\.txt$"
+)
+_ZIP_HEADER = struct.Struct("<4s2xHH8xI4xHH")
 
 
 class ZipArchive:
@@ -28,15 +42,14 @@ class ZipArchive:
         with damage_reported("zip"):
             self._zip = zipfile.ZipFile(file)
         self._intake = intake
+        self._opened: dict[str, int] = {}
         names = dict.fromkeys(self._zip.namelist())
         self.names = [name for name in names if name and not name.endswith("/") and not _LITTER.search(name)]
 
-    def size(self, name: str) -> int:
-        """zipfile never gives more bytes than this, even where the directory lies."""
-        return self._zip.getinfo(name).file_size
-
     def open(self, name: str) -> Stream:
-        self._intake.check_size(self.size(name))
+        # zipfile never gives more bytes than the directory says, even where that lies.
+        self._opened[name] = self._zip.getinfo(name).file_size
+        self._intake.check_size(sum(self._opened.values()))
         if self._zip.getinfo(name).flag_bits & 1:
             raise SubstreamError("bad_archive", "The zip file has a password. Pack it again without one.")
         return Stream(guarded(self._chunks(name), "zip"), self._intake)
@@ -59,6 +72,25 @@ class ZipArchive:
     def _chunks(self, name: str) -> Iterator[bytes]:
         with self._zip.open(name) as file:
             yield from chunks_of(file.read)
+
+
+def first_zip_member(stream: Stream, intake: Intake) -> Stream:
+    """The start of a zip file has no directory, but each member has a header of its own."""
+    with damage_reported("zip"):
+        while True:
+            mark, flags, method, size, name_size, extra_size = _ZIP_HEADER.unpack(
+                stream.read(_ZIP_HEADER.size)
+            )
+            name = stream.read(name_size + extra_size)[:name_size].decode(errors="replace")
+            passed_over = name.endswith("/") or _LITTER.search(name) or _is_companion(name)
+            if mark != b"PK\3\4" or flags & 1 or method not in (0, 8) or _PIECE_OF_MANY.search(name):
+                raise needs_whole_file("zip")
+            if not passed_over:
+                chunks = inflated(stream, -15) if method else chunks_of(stream.read)
+                return Stream(guarded(chunks, "zip", truncated=True), intake)
+            if flags & 8:
+                raise needs_whole_file("zip")  # the size comes after the member
+            stream.read(size)
 
 
 def tar_edge_file(stream: Stream, member: str | None, intake: Intake) -> Stream:

@@ -41,7 +41,9 @@ def _is_coded(chunk: Any) -> bool:
 
 
 def ipc_table(stream: Stream, intake: Intake) -> Table:
-    """An Arrow file is a stream between a mark and a footer, so both are read as streams."""
+    """An Arrow file is a stream between a mark and a footer, so its start can be read as one."""
+    if stream.peek(6) == b"ARROW1" and intake.truncated:
+        stream.read(8)
     if stream.peek(6) == b"ARROW1":
         with damage_reported("Arrow", "unreadable_file"):
             file = stream.with_seeking()
@@ -77,7 +79,12 @@ def _check_file(file: IO[bytes], intake: Intake) -> None:
 def _messages(stream: Stream, intake: Intake) -> Iterator[bytes]:
     size = 0
     while stream.peek(1):
-        message, unpacked = _read_message(stream)
+        try:
+            message, unpacked = _read_message(stream)
+        except ValueError:
+            if intake.truncated and size:
+                return
+            raise
         size += unpacked
         intake.check_size(size)
         yield message
@@ -86,12 +93,14 @@ def _messages(stream: Stream, intake: Intake) -> Iterator[bytes]:
 def _read_message(stream: Stream) -> tuple[bytes, int]:
     """A message and its unpacked size. Arrow has no call for that, and allocates what it is told."""
     prefix = stream.read(8 if stream.peek(4) == _CONTINUATION else 4)
-    head = stream.read(int.from_bytes(prefix[-4:], "little"))
-    if not head:
+    if prefix in (bytes(4), _CONTINUATION + bytes(4)):
         return prefix, 0
+    head = stream.read(int.from_bytes(prefix[-4:], "little"))
     try:
         message = _Flat.root(head)
         body = stream.read(max(0, message.number(3, "<q")))
+        if len(body) < message.number(3, "<q"):
+            raise ValueError("a message is incomplete")
         size = len(body)
         if (kind := message.number(1, "<B")) in (_DICTIONARY, _RECORDS):
             batch = message.table(2).table(1) if kind == _DICTIONARY else message.table(2)

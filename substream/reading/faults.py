@@ -1,4 +1,4 @@
-"""Rows that are no edges: the first one fails the read, or all are skipped and reported."""
+"""Rows that are no edges: which are comments, and what is wrong with the others."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -8,9 +8,9 @@ import numpy as np
 from substream.arrays import Array
 from substream.errors import SubstreamError
 from substream.reading.layout import Layout
+from substream.reading.skipped import Skipped
 from substream.reading.table import Batch
 
-_EXAMPLES = 5
 _SHOWN_CHARACTERS = 100
 
 
@@ -23,10 +23,8 @@ class Fault(NamedTuple):
 
 
 class BadRows:
-    def __init__(self, layout: Layout, place: str, skip: bool) -> None:
-        self._layout, self._place, self._skip = layout, place, skip
-        self.skipped = 0
-        self._examples: list[SubstreamError] = []
+    def __init__(self, layout: Layout, place: str, skipped: Skipped) -> None:
+        self._layout, self._place, self._skipped = layout, place, skipped
         self._comments, self._first_comment = 0, 0
         self._hashtags = False
 
@@ -38,12 +36,9 @@ class BadRows:
             return None
         bad = np.logical_or.reduce([fault.rows for fault in faults])
         broken = np.flatnonzero(bad & ~self._comment_rows(batch, bad, blank_separated))
-        for row in broken[: _EXAMPLES - len(self._examples)]:
-            error = self.describe(batch, int(row), next(fault for fault in faults if fault.rows[row]))
-            if not self._skip:
-                raise _with_remedy(error, "Correct it, or give `on_error=skip` to load the other rows.")
-            self._examples.append(error)
-        self.skipped += len(broken)
+        self._skipped.add(
+            broken, lambda row: self.describe(batch, row, next(fault for fault in faults if fault.rows[row]))
+        )
         keep: Array = ~bad
         return keep
 
@@ -63,16 +58,9 @@ class BadRows:
         detail = f"{where}, column {label!r}: the {fault.role} {cause}."
         return SubstreamError(fault.code, detail, line=line, column=label, value=value)
 
-    def nothing_left(self) -> SubstreamError | None:
-        remedy = "No row is an edge. Check `columns`, `delimiter` and `date_format`."
-        return _with_remedy(self._examples[0], remedy) if self._examples else None
-
     @property
     def warnings(self) -> list[str]:
-        notes = []
-        if self.skipped:
-            rows = "1 bad row was" if self.skipped == 1 else f"{self.skipped:,} bad rows were"
-            notes.append(f"{rows} skipped. " + " ".join(error.detail for error in self._examples))
+        notes = self._skipped.warnings
         if self._comments:
             notes.append(
                 f"Lines that begin with # or % and are no edges were read as comments: {self._comments:,}, "
@@ -94,7 +82,3 @@ class BadRows:
             self._first_comment = self._first_comment or int(batch.lines[comments.argmax()])
             self._comments += int(comments.sum())
         return comments
-
-
-def _with_remedy(error: SubstreamError, remedy: str) -> SubstreamError:
-    return SubstreamError(error.code, f"{error.detail} {remedy}", **error.extra)

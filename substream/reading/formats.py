@@ -6,14 +6,17 @@ from itertools import chain
 from typing import IO, Any
 
 from substream.errors import SubstreamError
-from substream.reading.archives import ZipArchive, tar_edge_file
+from substream.reading.archives import ZipArchive, first_zip_member, tar_edge_file
 from substream.reading.arrow_files import ipc_table, parquet_table
 from substream.reading.decode import Decoder, next_chunk
 from substream.reading.delimited import delimited_table
+from substream.reading.gtfs.service_day import feed_folder, gtfs_table
 from substream.reading.json_edges import json_table
 from substream.reading.options import ReadOptions, delimiter_character
 from substream.reading.table import Batch, Table, no_edges
-from substream.reading.unpack import Intake, Stream, compression_of, decompressed
+from substream.reading.unpack import Intake, Stream, compression_of, decompressed, needs_whole_file
+from substream.reading.xlsx.parts import WORKBOOK
+from substream.reading.xlsx.sheets import sheet_table
 
 _MOST_LAYERS = 4
 _FOREIGN = {
@@ -26,6 +29,12 @@ _FOREIGN = {
     rb"\x80[\x02-\x05]": "a Python pickle, which is never loaded",
     rb"\x93NUMPY": "a NumPy file",
     rb"version https://git-lfs": "a Git LFS pointer to the real file",
+}
+_FOREIGN_ZIPS = {
+    "xl/workbook.bin": "a binary Excel workbook (xlsb)",
+    "word/document.xml": "a Word document",
+    "content.xml": "an OpenDocument file",
+    "Index/Document.iwa": "a Numbers or Pages document",
 }
 _HTML = re.compile(
     rb"\s*(<\?xml[^>]*>\s*)?(<!--.*?-->\s*)*+<(!doctype html|html|head|body|meta|title|h1|script)[\s>]",
@@ -51,11 +60,15 @@ def open_file(file: IO[bytes], options: ReadOptions, intake: Intake, earlier: di
             packing.append("tar")
             stream = tar_edge_file(stream, options.member, intake)
         elif start.startswith((b"PK\3\4", b"PK\5\6")):
-            whole = stream.with_seeking()
-            archive = ZipArchive(whole, intake)
-            packing.append("zip")
-            stream = archive.open(archive.edge_file(options.member))
+            inside = _zip_content(stream, options, intake)
+            if isinstance(inside, Table):
+                table = inside
+            else:
+                packing.append("zip")
+                stream = inside
         elif start.startswith(b"PAR1") and b"\0" in start:
+            if intake.truncated:
+                raise needs_whole_file("Parquet")
             table = parquet_table(stream.with_seeking(), intake)
         elif start.startswith((b"ARROW1\0", b"\xff\xff\xff\xff")):
             table = ipc_table(stream, intake)
@@ -63,6 +76,20 @@ def open_file(file: IO[bytes], options: ReadOptions, intake: Intake, earlier: di
             table = _text_table(stream, options, intake, earlier)
     table.details["compression"] = "+".join(reversed(packing)) or None
     return table
+
+
+def _zip_content(stream: Stream, options: ReadOptions, intake: Intake) -> Table | Stream:
+    if intake.truncated:
+        return first_zip_member(stream, intake)
+    archive = ZipArchive(stream.with_seeking(), intake)
+    if WORKBOOK in archive.names:
+        return sheet_table(archive, options.member, intake)
+    for part, what in _FOREIGN_ZIPS.items():
+        if part in archive.names:
+            raise _not_a_table(what)
+    if (folder := feed_folder(archive, options.member)) is not None:
+        return gtfs_table(archive, folder, options, intake)
+    return archive.open(archive.edge_file(options.member))
 
 
 def _text_table(stream: Stream, options: ReadOptions, intake: Intake, earlier: dict[str, Any]) -> Table:

@@ -9,7 +9,7 @@ from substream.reading.spelling import is_time, kind_of
 from substream.reading.split import split
 from substream.reading.table import Batch, Table
 
-_TOP_ROWS = 30
+TOP_ROWS = 30
 
 
 class Top(NamedTuple):
@@ -20,9 +20,9 @@ class Top(NamedTuple):
 
 def find_top(table: Table, batch: Batch, wanted: list[str]) -> Top:
     """`wanted` are the header names that `columns` asks for."""
-    rows = batch.rows(_TOP_ROWS, 4096)
+    rows = batch.rows(TOP_ROWS, 4096)
     marked = [batch.marked is not None and bool(batch.marked[at]) for at in range(len(rows))]
-    edges = [at for at, row in enumerate(rows) if _is_edge(row) and not _has_names(row, wanted)]
+    edges = [at for at, row in enumerate(rows) if is_edge(row) and not _has_names(row, wanted)]
     width = Counter(len(rows[at]) for at in edges).most_common(1)[0][0] if edges else 0
     first = next((at for at in edges if len(rows[at]) == width or not marked[at]), len(rows))
 
@@ -45,7 +45,7 @@ def find_top(table: Table, batch: Batch, wanted: list[str]) -> Top:
     return Top(_commented_header(table, width, wanted), first, _left_out(table, batch, titles, rows))
 
 
-def _is_edge(row: list[str]) -> bool:
+def is_edge(row: list[str]) -> bool:
     # pandas writes `,0,1,2` above a table without names.
     numbered = row == ["", *map(str, range(len(row) - 1))]
     return sum(map(bool, row)) >= 3 and any(map(is_time, row)) and not numbered

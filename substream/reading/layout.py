@@ -47,6 +47,8 @@ def find_layout(
     date_format = options.date_format or earlier.get("date_format")
     profile = cache(lambda at: Profile(sample.column(at), date_format))
     width = len(header) if header else Counter(sample.widths.tolist()).most_common(1)[0][0]
+    if table.positions:
+        return Layout(table.positions, header, width, False, profile)
     if options.columns:
         widest = max(width, int(sample.widths.max()))
         return Layout(_given(options.columns, header, widest, sample), header, width, True, profile)

@@ -2,12 +2,14 @@
 
 import io
 import os
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, TypeVar
+
+import pyarrow as pa
 
 from substream.edges import EdgeList
 from substream.progress import Progress, silent
@@ -18,6 +20,8 @@ from substream.reading.options import ReadLimits, ReadOptions
 from substream.reading.rows import RowReader, find_rows
 from substream.reading.table import SAMPLE_ROWS, Batch, Table
 from substream.reading.unpack import Intake
+
+Result = TypeVar("Result")
 
 PREVIEW_ROWS = 20
 _NO_OPTIONS, _DEFAULT_LIMITS = ReadOptions(), ReadLimits()
@@ -41,12 +45,9 @@ def read_more(
     progress: Progress = silent,
 ) -> EdgeList:
     """Read a further piece of the graph whose first upload gave `read_as`, in that graph's unit."""
-    if isinstance(source, Iterator):
-        source = list(source)  # it may have to be read twice
-    try:
-        return _read(source, read_as, options, limits, progress)
-    except MonthComesFirst:
-        return _read(source, read_as, replace(options, date_format="mdy"), limits, progress)
+    source = _rereadable(source)
+    options = replace(options, on_error=options.on_error or read_as.get("on_error"))
+    return _in_either_date_order(lambda chosen: _read(source, read_as, chosen, limits, progress), options)
 
 
 def preview(
@@ -56,6 +57,28 @@ def preview(
     truncated: bool = False,
 ) -> dict[str, Any]:
     """How the start of a file would be read. `truncated` says that the bytes are no more than that start."""
+    source = _rereadable(source)
+    return _in_either_date_order(lambda chosen: _preview(source, chosen, limits, truncated), options)
+
+
+def _rereadable(source: object) -> object:
+    """A late row may show that the dates were misread, and the source is then read again."""
+    if isinstance(source, io.IOBase):
+        content = source.read()
+        return content.encode(errors="surrogateescape") if isinstance(content, str) else content
+    if isinstance(source, pa.RecordBatchReader):
+        return source.read_all()
+    return list(source) if isinstance(source, Iterator) else source
+
+
+def _in_either_date_order(read: Callable[[ReadOptions], Result], options: ReadOptions) -> Result:
+    try:
+        return read(options)
+    except MonthComesFirst:
+        return read(replace(options, date_format="mdy"))
+
+
+def _preview(source: object, options: ReadOptions, limits: ReadLimits, truncated: bool) -> dict[str, Any]:
     with _opened(source, options, Intake(limits, truncated), {}) as table:
         top, first, _ = find_rows(table, options)
         reader = RowReader(table, top, first, options, limits, {})

@@ -19,6 +19,7 @@ from substream.reading.layout import find_layout
 from substream.reading.note import note_in
 from substream.reading.numbers import MOST_DECIMALS, NO_SUCH_TIME, TOO_LARGE, UNREADABLE, Numbers
 from substream.reading.options import ReadLimits, ReadOptions, parse_columns, spell_columns
+from substream.reading.skipped import Skipped
 from substream.reading.table import SAMPLE_ROWS, Batch, Table, no_edges
 from substream.reading.times import TimeReader, Times
 
@@ -64,8 +65,8 @@ class RowReader:
         self.layout = find_layout(table, top.header, _sample(first), options, earlier)
         self.times = TimeReader(table, self.layout, options, earlier)
         self._directed = earlier.get("directed", True) if options.directed is None else options.directed
-        self._skip = (options.on_error or earlier.get("on_error")) == "skip"
-        self._bad_rows = BadRows(self.layout, table.place, self._skip)
+        self._skipped = table.skipped or Skipped(options.on_error == "skip")
+        self._bad_rows = BadRows(self.layout, table.place, self._skipped)
         self._builder = EdgeBuilder(self._directed, limits)
         self._blank_separated = table.details.get("delimiter") == "space"
         self._even = np.mean(first.widths == self.layout.width) >= 0.5
@@ -96,7 +97,8 @@ class RowReader:
 
     def finish(self, pulse: Callable[[], None]) -> EdgeList:
         if not self._builder.count:
-            raise self._bad_rows.nothing_left() or no_edges()
+            remedy = "No row is an edge. Check `columns`, `delimiter` and `date_format`."
+            raise self._skipped.nothing_left(remedy) or no_edges()
         edges, ids, order = self._builder.finish(pulse)
         names = (
             Cells.from_arrow(pa.concat_arrays(self._names)).take(order).to_arrow() if self._names else None
@@ -120,8 +122,8 @@ class RowReader:
             "column_count": layout.width,
             "directed": self._directed,
             **self.times.read_as,
-            "on_error": "skip" if self._skip else "fail",
-            "skipped": self._bad_rows.skipped,
+            "on_error": "skip" if self._skipped.allowed else "fail",
+            "skipped": self._skipped.count,
         }
 
     def _text(self, batch: Batch, at: int) -> Cells:
@@ -162,7 +164,7 @@ class RowReader:
     def _uneven(self, batch: Batch) -> list[Fault]:
         """A cell too many or too few may have moved the others into the wrong columns."""
         width = self.layout.width
-        if self.layout.given or not self._table.free_form:
+        if self.layout.given or "delimiter" not in self._table.details:
             return []
         labelled = max(self.layout.positions.values()) < width - 1
         rows = np.zeros(len(batch.lines), bool) if labelled else batch.widths > width

@@ -10,6 +10,7 @@ from substream.arrays import Array, Int64s
 from substream.clock import Clock
 from substream.errors import SubstreamError
 from substream.reading.cells import Cells
+from substream.reading.skipped import Skipped
 
 BATCH_ROWS = 2**15
 SAMPLE_ROWS = 1000
@@ -47,6 +48,8 @@ class Table:
     """Text and sheets: a title or a header may be among the first rows."""
     keyed: bool = False
     """Rows are objects: the order of their keys means nothing, and one may leave out its transition."""
+    positions: dict[str, int] | None = None
+    """Each role's column, where the format fixes them."""
     place: str = "row"
     """What `Batch.lines` counts."""
     comments: list[str] = field(default_factory=list)
@@ -58,6 +61,8 @@ class Table:
     details: dict[str, Any] = field(default_factory=dict)
     """For `read_as`. Like `warnings`, it may grow until the last batch is read."""
     warnings: list[str] = field(default_factory=list)
+    skipped: Skipped | None = None
+    """The bad rows that were met on the way to this table."""
 
 
 def batch_of_rows(rows: Sequence[Sequence[Any]], lines: Sequence[int], text: Callable[[Any], str]) -> Batch:

@@ -20,6 +20,7 @@ from substream.errors import SubstreamError
 from substream.reading.options import ReadLimits
 
 CHUNK_BYTES = 2**18
+_MOST_INFLATED = 2**20
 _MOST_IN_MEMORY = 2**30
 _COMPRESSIONS = {
     "gzip": rb"\x1f\x8b",
@@ -152,16 +153,28 @@ def _decompress(stream: Any, kind: str, truncated: bool) -> Iterator[bytes]:
 
 def _gunzip(stream: Stream) -> Iterator[bytes]:
     """GzipFile takes the GIL back every 8 KiB, which stalls the thread that parses beside it."""
-    packed = stream.read(CHUNK_BYTES)
-    while packed:
-        member = zlib.decompressobj(wbits=31)
-        while not member.eof:
-            packed = packed or stream.read(CHUNK_BYTES)
-            chunk = member.decompress(packed, CHUNK_BYTES)
-            if not (chunk or packed or member.eof):
-                raise EOFError("it ends before its end mark")
-            packed = member.unconsumed_tail
-            yield chunk
-        packed = member.unused_data.lstrip(b"\0")
-        while not packed and stream.peek(1):
-            packed = stream.read(CHUNK_BYTES).lstrip(b"\0")
+    while start := stream.peek(512):
+        if padding := len(start) - len(start.lstrip(b"\0")):
+            stream.read(padding)
+        else:
+            yield from inflated(stream, 31)
+
+
+def inflated(stream: Stream, wbits: int) -> Iterator[bytes]:
+    """One deflate stream. What follows it stays in `stream`."""
+    member = zlib.decompressobj(wbits)
+    size = 2**12  # small at first, or each of many tiny members would copy a whole chunk
+    while not member.eof:
+        packed = stream.peek(size := min(2 * size, CHUNK_BYTES))
+        chunk = member.decompress(packed, _MOST_INFLATED)
+        if not (chunk or packed or member.eof):
+            raise EOFError("it ends before its end mark")
+        stream.read(len(packed) - len(member.unused_data if member.eof else member.unconsumed_tail))
+        yield chunk
+
+
+def needs_whole_file(kind: str) -> SubstreamError:
+    detail = (
+        f"This {kind} file cannot be read from its start alone. Preview a smaller one, or upload it whole."
+    )
+    return SubstreamError("unreadable_file", detail)

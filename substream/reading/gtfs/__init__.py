@@ -1,0 +1,1 @@
+"""A GTFS timetable as the edges of one service day."""
