@@ -119,7 +119,8 @@ def next_chunk(chunks: Iterator[bytes], held: bytes, line: int) -> bytes | None:
 
 def _unmarked_utf16(start: bytes) -> str | None:
     even, odd = start[0::2].count(0), start[1::2].count(0)
-    if max(even, odd) * 6 > len(start) and min(even, odd) * 4 < max(even, odd):
+    # Where the text begins with a word in single bytes, the zeros are part of ids.
+    if not start[:6].isalpha() and max(even, odd) * 6 > len(start) and min(even, odd) * 4 < max(even, odd):
         return "utf-16-le" if odd > even else "utf-16-be"
     return None
 

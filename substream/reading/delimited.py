@@ -7,6 +7,7 @@ from itertools import chain
 
 from substream.errors import SubstreamError
 from substream.reading.decode import next_chunk
+from substream.reading.names import names_an_edge
 from substream.reading.options import DELIMITERS
 from substream.reading.spelling import is_time
 from substream.reading.split import split
@@ -17,6 +18,7 @@ _SNIFFED_LINES = 40
 _DECLARATION = re.compile(rb'"?sep=([\t -/:-@|])"?[ \t]*(?=[\r\n])', re.IGNORECASE)
 _TOP_COMMENTS = re.compile(rb"(?:\s*+[#%][^\r\n]*+){0,200}+")
 _COMMENTS = re.compile(rb"(?:\s*+[#%](?=\s)[^\r\n]*+)*+")
+_LIKE_A_DATE = re.compile(r"([^\W\d]+[.,]? ){0,2}[0-9]{1,4}[-/. ]+\w+[-/.,: ]+[0-9]{2}.{0,20}:[0-9]{2}")
 _LINES = re.compile(rb"(?:\s*+[^\r\n]++){0,%d}+" % _SNIFFED_LINES)
 
 
@@ -80,9 +82,14 @@ def _sniff(sample: bytes, usual: str | None) -> str:
     if len(present) == 1:
         return " "
     rows = {mark: split(sample, mark).batch.rows(_SNIFFED_LINES, 64) for mark in present}
+    if (
+        len(named := [mark for mark in present if mark != " " and any(map(names_an_edge, rows[mark][:1]))])
+        == 1
+    ):
+        return named[0]
 
     def fit(mark: str) -> tuple[bool, int, bool, int]:
-        edges = [row for row in rows[mark] if len(row) >= 3 and any(map(is_time, row))]
+        edges = [row for row in rows[mark] if len(row) >= 3 and any(map(_may_be_time, row))]
         alike = max(Counter(map(len, edges)).values(), default=0)
         # Blanks also occur within cells, and empty last cells make rows uneven. So an explicit
         # delimiter that gives edges wins, unless the blanks explain its marks.
@@ -92,6 +99,11 @@ def _sniff(sample: bytes, usual: str | None) -> str:
         return explicit, count, mark == usual and alike > 0, parted
 
     return max(present, key=fit)
+
+
+def _may_be_time(cell: str) -> bool:
+    """Also a date that cannot be read: cut at its blanks, a piece of it might pass for the time."""
+    return is_time(cell) or bool(_LIKE_A_DATE.match(cell))
 
 
 def _blanks_explain(mark: str, rows: list[list[str]]) -> bool:

@@ -13,7 +13,7 @@ Positions = dict[str, int]
 
 def readings(profiles: list[Profile], weighted: bool) -> list[Positions]:
     """`weighted` says that the file calls itself KONECT's, whose third column is a weight."""
-    used = {at: profile for at, profile in enumerate(profiles) if profile.count}
+    used = {at: profile for at, profile in enumerate(profiles) if profile.count and not profile.is_arrow}
     places = list(used)
     if len(places) < 3:
         return [{"source": 0, "target": 1, "time": 2}]
@@ -65,6 +65,9 @@ def _without_index(columns: dict[int, Profile]) -> list[Positions]:
     ]
     if second.kind in ("date", "clock") and not third.looks_like_time and not first.looks_like_time:
         return [{"source": places[0], "time": places[1], "target": places[2]}]
+    if later and third.kind is None and _closer(first.kinship(third), first.kinship(second)):
+        # Facts such as `ann likes bob 5` have a label between the two ends.
+        return [*(reading | {"target": places[2]} for reading in time_later), *time_later]
     if not first.may_be_time:
         return time_later
     if not later:

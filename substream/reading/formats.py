@@ -12,6 +12,7 @@ from substream.reading.decode import Decoder, next_chunk
 from substream.reading.delimited import delimited_table
 from substream.reading.gtfs.service_day import feed_folder, gtfs_table
 from substream.reading.json_edges import json_table
+from substream.reading.note import EXPORT_COLUMNS
 from substream.reading.options import ReadOptions, delimiter_character
 from substream.reading.table import Batch, Table, no_edges
 from substream.reading.unpack import Intake, Stream, compression_of, decompressed, needs_whole_file
@@ -28,6 +29,7 @@ _FOREIGN = {
     rb"SQLite format 3\0": "an SQLite database",
     rb"\x80[\x02-\x05]": "a Python pickle, which is never loaded",
     rb"\x93NUMPY": "a NumPy file",
+    rb"%%MatrixMarket": "a matrix, which has no times",
     rb"version https://git-lfs": "a Git LFS pointer to the real file",
 }
 _FOREIGN_ZIPS = {
@@ -37,7 +39,8 @@ _FOREIGN_ZIPS = {
     "Index/Document.iwa": "a Numbers or Pages document",
 }
 _HTML = re.compile(
-    rb"\s*(<\?xml[^>]*>\s*)?(<!--.*?-->\s*)*+<(!doctype html|html|head|body|meta|title|h1|script)[\s>]",
+    rb"\s*(<\?xml[^>]*>\s*)?(<!--.*?-->\s*)*+<(!doctype html|html|head|body|meta|title|h1|script|error)[\s>]"
+    rb"|[45]0[0-9]:? (not found|forbidden|unauthorized|bad \w+|[a-z ]+ (error|unavailable))\s*$",
     re.I | re.S,
 )
 _JSON = re.compile(
@@ -74,6 +77,10 @@ def open_file(file: IO[bytes], options: ReadOptions, intake: Intake, earlier: di
             table = ipc_table(stream, intake)
         else:
             table = _text_table(stream, options, intake, earlier)
+    if options.member and not ({"zip", "tar"} & set(packing) or table.format in ("xlsx", "gtfs")):
+        table.warnings.append("`member` was not used, since the file is no archive or workbook.")
+    if options.date and table.format != "gtfs":
+        table.warnings.append("`date` was not used, since the file is no GTFS feed. All its rows were read.")
     table.details["compression"] = "+".join(reversed(packing)) or None
     return table
 
@@ -100,7 +107,8 @@ def _text_table(stream: Stream, options: ReadOptions, intake: Intake, earlier: d
     first_encoding = earlier.get("encoding") or "utf"
     code_page = None if first_encoding.lower().startswith("utf") else first_encoding
     decoder = Decoder(stream, options.encoding, code_page, intake.truncated)
-    if not decoder.encoding.lower().startswith(("utf-16", "utf-32", "utf16", "utf32")) and _is_binary(start):
+    wide = decoder.encoding.lower().startswith(("utf-16", "utf-32", "utf16", "utf32"))
+    if not wide and _is_binary(start):
         raise _not_a_table("binary data of an unknown format")
     chunks = iter(decoder)
     text = next_chunk(chunks, b"", 1) or b""
@@ -135,7 +143,8 @@ def _noting_encoding(batches: Iterator[Batch], table: Table, decoder: Decoder) -
 
 
 def _is_binary(start: bytes) -> bool:
-    return len(re.findall(rb"[\0-\x08\x0e-\x19]", start)) > 2 + len(start) // 20
+    controls = len(re.findall(rb"[\0-\x08\x0e-\x19]", start))
+    return controls > 2 + len(start) // 20 and not start.startswith(",".join(EXPORT_COLUMNS).encode())
 
 
 def _not_a_table(what: str) -> SubstreamError:

@@ -3,13 +3,14 @@
 from collections import Counter
 from typing import NamedTuple
 
-from substream.reading.names import read_names, same_name
+from substream.reading.names import names_an_edge, read_names, same_name
 from substream.reading.options import delimiter_character
 from substream.reading.spelling import is_time, kind_of
 from substream.reading.split import split
 from substream.reading.table import Batch, Table
 
 TOP_ROWS = 30
+_ROW_NAMES = "The header is a name short, so the first column was taken for row numbers."
 
 
 class Top(NamedTuple):
@@ -22,16 +23,24 @@ def find_top(table: Table, batch: Batch, wanted: list[str]) -> Top:
     """`wanted` are the header names that `columns` asks for."""
     rows = batch.rows(TOP_ROWS, 4096)
     marked = [batch.marked is not None and bool(batch.marked[at]) for at in range(len(rows))]
+    if len(rows) > 1 and _numbers_the_columns(rows[0], rows[1]):
+        return Top(rows[0], 1, (f"{table.place.capitalize()} {batch.lines[0]} was read as a header.",))
+    blank_separated = table.details.get("delimiter") == "space"
     edges = [at for at, row in enumerate(rows) if is_edge(row) and not _has_names(row, wanted)]
     width = Counter(len(rows[at]) for at in edges).most_common(1)[0][0] if edges else 0
     first = next((at for at in edges if len(rows[at]) == width or not marked[at]), len(rows))
 
     # A title may look like an edge, as in `Contacts of 2024`. A clear header below it settles that.
     named = [at for at, row in enumerate(rows[: first + 4]) if _is_header(row, wanted, clear=at > first)]
+    if blank_separated and edges:
+        # Between blanks, the words of a title such as `Calls from Ann to Bob` are cells too.
+        named = [at for at in named if len(rows[at]) <= width or _is_header(rows[at], wanted, clear=True)]
     if named and (named[0] < first or not _shares_ids(rows[first], rows[named[0] + 1 :])):
         at = max((at for at in named if at < first and edges), default=named[0])
         titles = [above for above in range(at) if not marked[above]]
-        return Top(_unmarked(rows[at], marked[at]), at + 1, _left_out(table, batch, titles, rows))
+        header = _with_row_names(_unmarked(rows[at], marked[at]), rows[at + 1 :])
+        notes = (_ROW_NAMES,) if len(header) > len(rows[at]) else ()
+        return Top(header, at + 1, _left_out(table, batch, titles, rows) + notes)
     if not edges:
         return Top(None, next((at for at in range(len(rows)) if not marked[at]), 0))
 
@@ -39,16 +48,29 @@ def find_top(table: Table, batch: Batch, wanted: list[str]) -> Top:
     while first and not _is_count(rows[first - 1]) and _shares_ids(rows[first - 1], rows[first:]):
         first -= 1
     titles = [above for above in range(first) if not marked[above]]
-    if titles and titles[-1] == first - 1 and len(rows[first - 1]) >= max(3, width):
+    header = _with_row_names(rows[first - 1], rows[first:]) if first - 1 in titles else []
+    if len(header) == width or (len(header) >= 3 and not blank_separated):
         note = f"{table.place.capitalize()} {batch.lines[first - 1]} was read as a header."
-        return Top(rows[first - 1], first, (*_left_out(table, batch, titles[:-1], rows), note))
+        return Top(header, first, (*_left_out(table, batch, titles[:-1], rows), note))
     return Top(_commented_header(table, width, wanted), first, _left_out(table, batch, titles, rows))
 
 
 def is_edge(row: list[str]) -> bool:
-    # pandas writes `,0,1,2` above a table without names.
-    numbered = row == ["", *map(str, range(len(row) - 1))]
-    return sum(map(bool, row)) >= 3 and any(map(is_time, row)) and not numbered
+    return sum(map(bool, row)) >= 3 and any(map(is_time, row))
+
+
+def _numbers_the_columns(row: list[str], below: list[str]) -> bool:
+    """pandas writes `,0,1,2` or `0,1,2` above a table without names. The latter may also be an edge."""
+    if len(row) > 3 and row == ["", *map(str, range(len(row) - 1))]:
+        return True
+    unlike = any(kind_of(cell) != "number" for cell in below[:3]) or any(len(cell) > 8 for cell in below[2:4])
+    return len(row) >= 3 and row == list(map(str, range(len(row)))) and unlike and is_edge(below)
+
+
+def _with_row_names(header: list[str], rows: list[list[str]]) -> list[str]:
+    """R numbers the rows in a first column that its header leaves out."""
+    numbered = all(len(row) == len(header) + 1 and row[0] == str(at) for at, row in enumerate(rows, 1))
+    return ["", *header] if numbered and len(rows) > 1 else header
 
 
 def _is_count(row: list[str]) -> bool:
@@ -64,10 +86,9 @@ def _is_header(row: list[str], wanted: list[str], clear: bool) -> bool:
         return True
     if len(row) < 3 or sum(map(is_time, row)) > (len(row) - 3) // 2:
         return False
-    roles = {name.role for name in read_names(row)}
     if clear or any(map(is_time, row)):
-        return roles >= {"source", "target", "time"}
-    return len(roles - {None, "other"}) >= 2
+        return names_an_edge(row)
+    return len({name.role for name in read_names(row)} - {None, "other"}) >= 2
 
 
 def _shares_ids(row: list[str], below: list[list[str]]) -> bool:

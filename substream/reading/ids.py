@@ -1,4 +1,4 @@
-"""Ids as text: escaping them for spreadsheets and back, and noticing ones that look alike."""
+"""Ids as text: escaping them for spreadsheets and back, and noticing ones that look wrong."""
 
 import numpy as np
 import pyarrow as pa
@@ -9,17 +9,29 @@ from substream.reading.cells import Cells, matches, to_numpy
 FORMULA = r"'*(?:[\t\r\n]|\s*[=+\-@＝＋－＠])"
 """How a cell begins that a spreadsheet may run, or that would read as such a cell escaped."""
 _MOST_COMPARED = 100_000
+_SLIPS = {
+    r'[\r\n]|^"[^"]*$': "has a line break or an open quote. Check that each quote in the file is closed",
+    r"^\d[.,]\d+E\+\d\d$": "may have been rounded by a spreadsheet, which merges vertices",
+}
 
 
 def unescaped(cells: Cells) -> Cells:
     return Cells(cells.data, cells.start + matches(cells.to_arrow(), f"^'{FORMULA}"), cells.end)
 
 
-def lookalike_warnings(ids: pa.LargeStringArray) -> list[str]:
-    """Ids stay as written, so `Ann` and `ann`, or `7` and `7.0`, are two vertices. Often that is a slip."""
+def id_warnings(ids: pa.LargeStringArray) -> list[str]:
+    """Ids stay as written, also where that looks like a slip."""
     if len(ids) > _MOST_COMPARED or pc.all(pc.ascii_is_decimal(ids)).as_py():
         return []
+    odd = ((matches(ids, pattern), cause) for pattern, cause in _SLIPS.items())
+    notes = [f"The id {ids[int(rows.argmax())].as_py()[:60]!r} {cause}." for rows, cause in odd if rows.any()]
+    return notes + _lookalikes(ids)
+
+
+def _lookalikes(ids: pa.LargeStringArray) -> list[str]:
+    """`Ann` and `ann`, or `7` and `7.0`, are two vertices."""
     plain = pc.utf8_lower(pc.utf8_trim_whitespace(pc.utf8_normalize(ids, "NFKC")))
+    plain = pc.replace_substring(plain, "’", "'")
     plain = pc.replace_substring_regex(plain, r"^(\d+)\.0+$|[\x00\x{200b}\x{feff}]", r"\1")
     forms = to_numpy(plain.dictionary_encode().indices)
     repeated = np.flatnonzero(np.bincount(forms) > 1)

@@ -2,13 +2,14 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cache
 from itertools import permutations
 from typing import Any
 
 from substream.errors import SubstreamError
+from substream.reading.cells import Cells
 from substream.reading.evidence import Positions, readings
 from substream.reading.named import named_readings
 from substream.reading.names import read_names, same_name
@@ -55,7 +56,7 @@ def find_layout(
 
     found = _as_named_earlier(header, earlier) or (named_readings(header, profile) if header else None)
     if earlier.get("positions") and not table.keyed and not (found and len(found) == 1):
-        found = found or [_as_placed_earlier(earlier, width, sample, profile)]
+        found = found or [_as_placed_earlier(earlier, width, sample, profile, table.warnings)]
         return Layout(
             _only(found, header, sample), header, width, bool(earlier.get("columns_given")), profile
         )
@@ -106,13 +107,16 @@ def _as_named_earlier(header: list[str] | None, earlier: dict[str, Any]) -> list
 
 
 def _as_placed_earlier(
-    earlier: dict[str, Any], width: int, sample: Batch, profile: Callable[[int], Profile]
+    earlier: dict[str, Any], width: int, sample: Batch, profile: Callable[[int], Profile], warnings: list[str]
 ) -> Positions:
     if width == earlier["column_count"]:
         return dict(earlier["positions"])
     candidates = [earlier["positions"]] if max(earlier["positions"].values()) < width else []
     candidates += readings([profile(at) for at in range(min(width, MOST_COLUMNS))], weighted=False)
     cause = f"These rows have {width} columns, but the graph's first upload had {earlier['column_count']}"
+    if all(one == candidates[0] and one.items() <= earlier["positions"].items() for one in candidates):
+        warnings.append(f"{cause}. They were read as {spell_columns(candidates[0])}.")
+        return dict(candidates[0])
     raise _ambiguous(cause, candidates, None, sample)
 
 
@@ -121,7 +125,7 @@ def _from_values(
 ) -> list[Positions]:
     konect = next(filter(None, map(_KONECT.match, table.comments[:1])), None)
     if int(sample.widths.max()) < 3 or (konect and width == 3 and not profile(2).looks_like_time):
-        cause = "KONECT's third column is a weight" if konect else "The rows have fewer than three cells"
+        cause = "KONECT's third column is a weight" if width == 3 else "The rows have fewer than three cells"
         raise SubstreamError(
             "bad_columns",
             f"{cause}, as in {sample.rows(1, 4)[0]!s:.200}. An edge needs a source, a target and a time. "
@@ -134,23 +138,31 @@ def _from_values(
             "The file calls itself bipartite, but a source and a target with one id are one vertex."
         )
     profiles = [profile(at) for at in range(min(max(width, 3), MOST_COLUMNS))]
+    if header and len(header) > 3 and not header[0] and all(header[1:]):
+        profiles[0] = Profile(Cells.blank(0), None)  # the row labels of pandas and R
     found = readings(profiles, weighted=konect is not None)
     if table.keyed:
         ends = [(one["source"], one["target"]) for one in found[:1]]
         return [one | {"source": s, "target": t} for one in found for s, t in permutations(ends[0])]
-    if len(found) == 1 and "transition" in found[0]:
-        at = found[0]["transition"]
-        if header and read_names(header)[at].role == "other":
+    if len(found) == 1:
+        if header and "transition" in found[0] and read_names(header)[found[0]["transition"]].role == "other":
             del found[0]["transition"]
-        elif (header and not header[at].isdigit()) or profile(at).distinct in ({b"0"}, {b"0", b"1"}):
-            table.warnings.append(
-                f"Column {at + 1} was read as the transition. If it is not, give `columns`."
-            )
-    elif len(found) == 1 and found[0]["time"] == 0 and width > 3 and 3 not in found[0].values():
-        if profile(3).kind not in ("number", "duration"):
-            return found
-        table.warnings.append("Column 4 was left out. If it is the transition, give `columns`.")
+        table.warnings += _doubts(found[0], header, profiles)
     return found
+
+
+def _doubts(positions: Positions, header: list[str] | None, profiles: list[Profile]) -> Iterator[str]:
+    """What speaks against a reading, though too weakly to refuse it."""
+    unused = [at for at, profile in enumerate(profiles) if profile.count and at not in positions.values()]
+    if (at := positions.get("transition")) and (
+        (header and not header[at].isdigit()) or profiles[at].distinct in ({b"0"}, {b"0", b"1"})
+    ):
+        yield f"Column {at + 1} was read as the transition. If it is not, give `columns`."
+    if positions["time"] == 0 and 3 in unused and profiles[3].kind in ("number", "duration"):
+        yield "Column 4 was left out. If it is the transition, give `columns`."
+    for at in unused:
+        if positions["target"] < at < positions["time"] and profiles[at].kind is None:
+            yield f"Column {at + 1} was left out. If it is part of an id or the target, give `columns`."
 
 
 def _only(found: list[Positions], header: list[str] | None, sample: Batch) -> Positions:

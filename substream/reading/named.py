@@ -47,6 +47,9 @@ def named_readings(header: list[str], profile: Callable[[int], Profile]) -> list
         for places in islice(product(*claims.values()), 50)
     )
     readings = [reading for reading in found if len(set(reading.values())) == len(reading)]
+    if [name.lower() for name in header if name.lower() in ("head", "tail")] == ["head", "tail"]:
+        # An edge runs from its tail to its head, but a knowledge graph's facts run from head to tail.
+        readings += [one | {"source": one["target"], "target": one["source"]} for one in readings]
     lengths = claims.get("transition", [])
     if len(lengths) == 1 and names[lengths[0]].strength < 3 and "delay" in header[lengths[0]].lower():
         readings += [{role: at for role, at in one.items() if role != "transition"} for one in readings]

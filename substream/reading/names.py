@@ -25,7 +25,7 @@ class Name(NamedTuple):
     role: str | None
     """A role, or `other` for a column that surely has none."""
     strength: int = 0
-    """Among names for one role, `source` beats `source_port`, which beats `source_name`."""
+    """Among names for one role, `source` beats `source_ip`, which beats `source_name`."""
 
 
 def read_names(header: list[str]) -> list[Name]:
@@ -35,6 +35,14 @@ def read_names(header: list[str]) -> list[Name]:
         # `u,i` are a user and an item. `i,j` are the ends of a contact.
         names[words.index(["i"])] = Name("target" if ["u"] in words else "source", 2)
     return names
+
+
+def names_an_edge(row: list[str]) -> bool:
+    return {name.role for name in read_names(row)} >= {"source", "target", "time"}
+
+
+def says_date(name: str) -> bool:
+    return not {"date", "datetime", "day"}.isdisjoint(_words(name))
 
 
 def unit_of(name: str) -> str | None:
@@ -61,7 +69,7 @@ def _read_name(words: list[str]) -> Name:
     # A single letter means something only on its own.
     known = [word for word in core if word in _MEANING and (len(word) > 1 or len(core) == 1 or word == "t")]
     meanings = {_MEANING[word] for word in known}
-    strength = 1 if "name" in core else 3 if len(known) == len(core) else 2
+    strength = 1 if {"name", "port"} & set(core) else 3 if len(known) == len(core) else 2
     if "other" in meanings:
         return Name("other")
     if "transition" in meanings:

@@ -3,16 +3,13 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-import pyarrow.compute as pc
 
 from substream.arrays import Array, Int64s
-from substream.errors import SubstreamError
 from substream.jit import kernel
-from substream.reading.cells import Cells, matches
-from substream.reading.spelling import GROUP_MARKS
+from substream.reading.cells import Cells
 
 FINE, POINTED, UNREADABLE, TOO_LARGE, NO_SUCH_TIME = range(5)
-"""What became of a cell. `POINTED` is a fine number with a decimal point, and stays within this file."""
+"""What became of a cell. `POINTED` is a fine number with a point, which only `parsed_numbers` gives."""
 MOST_DECIMALS = 18
 _MOST = 2**63 - 1
 _SPACE, _PLUS, _MINUS, _POINT, _ZERO, _NINE, _E = b" +-.09e"
@@ -68,83 +65,15 @@ class Numbers(NamedTuple):
 
 def plain_numbers(cells: Cells) -> Numbers:
     """Numbers as programs write them: a sign, digits, a point, an exponent."""
-    numbers = _parsed(cells)
+    numbers = parsed_numbers(cells)
     numbers.state[numbers.state == POINTED] = FINE
     return numbers
 
 
-def _parsed(cells: Cells) -> Numbers:
+def parsed_numbers(cells: Cells) -> Numbers:
     numbers = Numbers.unreadable(len(cells.start))
     _parse(*cells.for_kernel(), *numbers)
     return numbers
-
-
-class NumberReader:
-    """Also reads decimal commas and grouped thousands. The first numbers that show the mark settle it."""
-
-    def __init__(self, mark: str | None, comma_is_likely: bool) -> None:
-        self.mark, self._comma_is_likely = mark, comma_is_likely
-        self.warnings: list[str] = []
-
-    def read(self, columns: list[Cells]) -> list[Numbers]:
-        parsed = [_parsed(cells) for cells in columns]
-        if not any(numbers.state.any() for numbers in parsed):
-            return parsed
-        odd = [np.flatnonzero(numbers.state == UNREADABLE) for numbers in parsed]
-        pointed = any((numbers.state == POINTED).any() for numbers in parsed)
-        self.mark = self.mark or self._find_mark(list(map(Cells.take, columns, odd)), pointed)
-        for cells, numbers, rows in zip(columns, parsed, odd, strict=True):
-            if self.mark == ",":
-                rows = np.flatnonzero(numbers.state)
-            numbers.state[numbers.state == POINTED] = FINE
-            if len(rows):
-                numbers.put(rows, self._spelled_out(cells.take(rows)))
-        return parsed
-
-    def _find_mark(self, odd: list[Cells], pointed: bool) -> str | None:
-        texts = [cells.to_arrow() for cells in odd if len(cells.start)]
-        shown, doubtful = set(), None
-        for text in texts:
-            with_comma, with_point = (matches(text, _pattern(mark)) for mark in ",.")
-            shown |= {","} if (with_comma & ~with_point).any() else set()
-            shown |= {"."} if (with_point & ~with_comma).any() else set()
-            both = with_comma & with_point & matches(text, ",")
-            doubtful = doubtful or (text[int(both.argmax())].as_py() if both.any() else None)
-        if shown:
-            return max(shown)
-        if doubtful and not self._comma_is_likely:
-            raise SubstreamError(
-                "unreadable_file",
-                f"The comma in {doubtful!r} may mark decimals or thousands. "
-                "Give `decimal=,` for decimals, or `decimal=.` for thousands.",
-                value=doubtful,
-                parameter="decimal",
-            )
-        if doubtful:
-            self.warnings.append(
-                "Commas in numbers were read as decimal marks. For thousands, give `decimal=.`."
-            )
-            return ","
-        return "." if pointed else None
-
-    def _spelled_out(self, cells: Cells) -> Numbers:
-        text, mark = cells.to_arrow(), self.mark or "."
-        well_formed = matches(text, _pattern(mark))
-        text = pc.replace_substring_regex(text, f"[{_group_marks(mark)}]", "")
-        numbers = plain_numbers(
-            Cells.from_arrow(pc.replace_substring(pc.replace_substring(text, ",", "."), "−", "-"))
-        )
-        numbers.state[~well_formed] = UNREADABLE
-        return numbers
-
-
-def _group_marks(mark: str) -> str:
-    return GROUP_MARKS + ("." if mark == "," else ",")
-
-
-def _pattern(mark: str) -> str:
-    grouped = f"[1-9][0-9]{{0,2}}([{_group_marks(mark)}][0-9]{{3}})+"
-    return rf"^\s*[-+−]?(({grouped}|[0-9]+)([{mark}][0-9]*)?|[{mark}][0-9]+)([eE][-+]?[0-9]+)?\s*$"
 
 
 @kernel

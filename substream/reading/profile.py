@@ -15,6 +15,9 @@ ENOUGH_ROWS = 10
 """Fewer rows than this show an order or a range by chance."""
 _EPOCH_SECONDS = 10**8  # 1973
 _EXAMINED = 20
+_DAY = "(19|20)[0-9]{2}(0[1-9]|1[0-2])(0[1-9]|[12][0-9]|3[01])"
+_MINUTE = _DAY + "([01][0-9]|2[0-3])[0-5][0-9]"
+_COMPACT_DATES = {"%Y%m%d": _DAY, "%Y%m%d%H%M": _MINUTE, "%Y%m%d%H%M%S": _MINUTE + "[0-5][0-9]"}
 
 
 class Profile:
@@ -57,6 +60,22 @@ class Profile:
         """A date without a time."""
         return self.kind == "date" and not any(":" in text for text in self._texts(np.arange(self.count)))
 
+    @property
+    def is_arrow(self) -> bool:
+        """The middle of `a -> b`."""
+        return self._all_match(r"[-=]{1,2}>|→")
+
+    @property
+    def compact_date_format(self) -> str | None:
+        """The format, if the numbers may be dates such as 20240131."""
+        found = (name for name, pattern in _COMPACT_DATES.items() if self._all_match(pattern))
+        return next(found, None)
+
+    @property
+    def may_be_day_numbers(self) -> bool:
+        """A spreadsheet counts these days from 1900 for the years 1968 to 2064."""
+        return bool(len(self.values) and 25_000 < self.values.min() <= self.values.max() < 60_000)
+
     @cached_property
     def distinct(self) -> frozenset[bytes]:
         return frozenset(self._cells.raw())
@@ -81,6 +100,10 @@ class Profile:
             return False
         texts = self._texts(np.flatnonzero(~self._plain))
         return all(re.match(r"\d{9}|\d{3}(\D\d{3}){2}|\d+(\D\d{3}){3}", text) for text in texts)
+
+    def _all_match(self, pattern: str) -> bool:
+        texts = self._texts(np.arange(self.count))
+        return bool(texts) and all(re.fullmatch(pattern, text) for text in texts)
 
     def _texts(self, rows: np.ndarray) -> list[str]:
         return [self._cells.text(row) for row in rows[:: max(1, len(rows) // _EXAMINED)]]

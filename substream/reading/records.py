@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from substream.errors import SubstreamError
-from substream.reading.names import read_names
+from substream.reading.names import names_an_edge, read_names
 from substream.reading.table import MOST_COLUMNS, Batch, Table, batch_of_rows, no_edges
 
 Record = tuple[int, Any]
@@ -78,7 +78,7 @@ def cell_text(value: Any) -> str:
 
 def _is_header(row: Any) -> bool:
     names = isinstance(row, list | tuple) and all(isinstance(cell, str) for cell in row)
-    return names and {name.role for name in read_names(list(row))} >= {"source", "target", "time"}
+    return names and names_an_edge(list(row))
 
 
 def _batch(records: list[Record], keys: list[Any] | None) -> Batch:

@@ -8,28 +8,23 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from substream.arrays import Array, Int32s, Int64s
+from substream.arrays import Int32s, Int64s
 from substream.edges import EdgeList
 from substream.reading.builder import EdgeBuilder, decimals_of
 from substream.reading.cells import Cells
+from substream.reading.checks import id_faults, time_faults, width_fault
 from substream.reading.faults import BadRows, Fault
 from substream.reading.header import Top, find_top
-from substream.reading.ids import lookalike_warnings, unescaped
+from substream.reading.ids import id_warnings, unescaped
 from substream.reading.layout import find_layout
 from substream.reading.note import note_in
-from substream.reading.numbers import MOST_DECIMALS, NO_SUCH_TIME, TOO_LARGE, UNREADABLE, Numbers
+from substream.reading.numbers import MOST_DECIMALS
 from substream.reading.options import ReadLimits, ReadOptions, parse_columns, spell_columns
 from substream.reading.skipped import Skipped
 from substream.reading.table import SAMPLE_ROWS, Batch, Table, no_edges
 from substream.reading.times import TimeReader, Times
 
 _ENDS = ("source", "target")
-_EXPECTED = {
-    "number": "is not a number",
-    "date": "is not a date (see `date_format`)",
-    "clock": "is not a time of day",
-    "duration": "is not a duration",
-}
 
 
 def find_rows(table: Table, options: ReadOptions) -> tuple[Top, Batch, Iterator[Batch]]:
@@ -69,7 +64,7 @@ class RowReader:
         self._bad_rows = BadRows(self.layout, table.place, self._skipped)
         self._builder = EdgeBuilder(self._directed, limits)
         self._blank_separated = table.details.get("delimiter") == "space"
-        self._even = np.mean(first.widths == self.layout.width) >= 0.5
+        self._even = bool(np.mean(first.widths == self.layout.width) >= 0.5)
         header = top.header or []
         self._escaped = note_in(header).escaped
         named = [header.index(f"{role}_name") for role in _ENDS if f"{role}_name" in header]
@@ -85,7 +80,10 @@ class RowReader:
     def add(self, batch: Batch) -> None:
         ends = [self._text(batch, self.layout.positions[role]) for role in _ENDS]
         times = self.times.read(batch)
-        keep = self._bad_rows.sift(batch, self._faults(batch, ends, times), self._blank_separated)
+        faults = id_faults(ends, self._limits) + time_faults(times, self.layout, self.times.kinds)
+        if "delimiter" in self._table.details and not self.layout.given:
+            faults.append(width_fault(batch, self.layout, self._blank_separated and self._even))
+        keep = self._bad_rows.sift(batch, faults, self._blank_separated)
         if keep is not None:
             batch, ends = batch.take(keep), [cells.take(keep) for cells in ends]
             times = Times(times.departure.take(keep), times.ending.take(keep))
@@ -103,9 +101,7 @@ class RowReader:
         names = (
             Cells.from_arrow(pa.concat_arrays(self._names)).take(order).to_arrow() if self._names else None
         )
-        warnings = chain(
-            self._table.warnings, self.times.warnings, self._bad_rows.warnings, lookalike_warnings(ids)
-        )
+        warnings = chain(self._table.warnings, self.times.warnings, self._bad_rows.warnings, id_warnings(ids))
         clock = replace(self.times.clock, decimals=self._builder.decimals)
         return EdgeList(edges, ids, clock, self._directed, names, self._read_as(), tuple(warnings))
 
@@ -136,45 +132,6 @@ class RowReader:
         self._names.append(names.take(first).to_arrow())
         return len(first)
 
-    def _faults(self, batch: Batch, ends: list[Cells], times: Times) -> list[Fault]:
-        faults = []
-        for role, cells in zip(_ENDS, ends, strict=True):
-            sizes, limit = cells.sizes, self._limits.id_bytes
-            faults.append(Fault(sizes == 0, role, "is missing"))
-            faults.append(Fault(sizes > limit, role, f"is longer than {limit:,} bytes", "id_too_long"))
-        ending = "arrival" if "arrival" in self.layout.positions else "transition"
-        for role, numbers in (("time", times.departure), (ending, times.ending)):
-            if numbers.state.any():
-                expected = _EXPECTED.get(self.times.kinds.get(role, ""), "is neither a number nor a duration")
-                faults += [
-                    Fault(numbers.state == UNREADABLE, role, expected),
-                    Fault(
-                        numbers.state == NO_SUCH_TIME,
-                        role,
-                        "is skipped when the clocks go forward in `timezone`",
-                    ),
-                    Fault(numbers.state == TOO_LARGE, role, "does not fit 64 bits", "time_out_of_range"),
-                ]
-        if ending == "arrival":
-            faults.append(Fault(_below(times.ending, times.departure), ending, "is before the departure"))
-        else:
-            faults.append(Fault(times.ending.digits < 0, ending, "is negative"))
-        return faults + self._uneven(batch)
-
-    def _uneven(self, batch: Batch) -> list[Fault]:
-        """A cell too many or too few may have moved the others into the wrong columns."""
-        width = self.layout.width
-        if self.layout.given or "delimiter" not in self._table.details:
-            return []
-        labelled = max(self.layout.positions.values()) < width - 1
-        rows = np.zeros(len(batch.lines), bool) if labelled else batch.widths > width
-        if self._blank_separated and self._even:
-            rows |= batch.widths < width
-        hint = "if that is as meant, give `columns`"
-        return [
-            Fault(rows, None, lambda row: f"has {batch.widths[row]} cells and the table {width} ({hint})")
-        ]
-
     def _ticks(self, batch: Batch, times: Times) -> tuple[Int64s, Int64s]:
         decimals = max(self._builder.decimals, decimals_of(times.departure, times.ending))
         (departure, unfit), (ending, ending_unfit) = (
@@ -204,14 +161,3 @@ def _sample(first: Batch) -> Batch:
         usual = np.isin(sample.widths, sample.widths[~sample.marked])
         return sample.take(~sample.marked | usual)
     return sample
-
-
-def _below(one: Numbers, other: Numbers) -> Array:
-    """False where the two do not fit 64 bits together, which is reported later."""
-    decimals = decimals_of(one, other)
-    (left, left_unfit), (right, right_unfit) = one.ticks(decimals), other.ticks(decimals)
-    below: Array = left < right
-    for unfit in (left_unfit, right_unfit):
-        if unfit is not None:
-            below &= ~unfit
-    return below

@@ -82,8 +82,11 @@ def whole(pattern: str) -> str:
 
 def date_pattern(date_format: str) -> str:
     """A format in the codes of `strptime`, as a pattern with the groups of `DATES`."""
+    # Without a mark between two numbers, only their widths tell where one ends.
+    unparted = re.search("%[YymdHIMS]%[YymdHIMS]", date_format)
+    codes = {code: part.replace("{1,2}", "{2}") for code, part in _CODES.items()} if unparted else _CODES
     return re.sub(
-        r"%(.)|[!-/:-@\[-`{-~]", lambda part: _CODES[part[1]] if part[1] else "\\" + part[0], date_format
+        r"%(.)|[!-/:-@\[-`{-~]", lambda part: codes[part[1]] if part[1] else "\\" + part[0], date_format
     )
 
 

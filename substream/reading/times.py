@@ -9,13 +9,14 @@ from substream.clock import UNIT_DIGITS, Clock, TimeUnit
 from substream.errors import SubstreamError, invalid_parameter
 from substream.reading.cells import Cells, joined
 from substream.reading.dates import DateReader
+from substream.reading.decimal_marks import NumberReader
+from substream.reading.doubts import time_doubts
 from substream.reading.durations import clock_seconds, duration_seconds
 from substream.reading.layout import Layout
-from substream.reading.names import unit_of
+from substream.reading.names import says_date, unit_of
 from substream.reading.note import note_in
-from substream.reading.numbers import FINE, UNREADABLE, NumberReader, Numbers, plain_numbers
+from substream.reading.numbers import FINE, UNREADABLE, Numbers, plain_numbers
 from substream.reading.options import ReadOptions
-from substream.reading.spelling import SECONDS_IN
 from substream.reading.table import Batch, Table
 
 
@@ -34,33 +35,42 @@ class TimeReader:
             for role, at in layout.positions.items()
             if role in ("time", "arrival")
         }
-        declared = (
-            table.clock or note_in(layout.header).clock or Clock(timezone=earlier.get("timezone", "UTC"))
-        )
-        zone = options.timezone or declared.timezone
+        date_format = options.date_format or earlier.get("date_format")
+        declared = table.clock or note_in(layout.header).clock
+        # The unit that the file's numbers count, where anyone has said so.
+        written_in = (declared and declared.unit) or options.time_unit or earlier.get("time_unit")
+        if compact := layout.profile(layout.positions["time"]).compact_date_format:
+            called_date = says_date(str(layout.label("time"))) and not (written_in or earlier)
+            if called_date or date_format == "ymd":
+                self.kinds, date_format = dict.fromkeys(self.kinds, "date"), compact
         dated = self.kinds["time"] != "number" or "date" in layout.positions
-        self._written_in: TimeUnit | None = declared.unit or options.time_unit or earlier.get("time_unit")
+        zone = options.timezone or (declared.timezone if declared else earlier.get("timezone", "UTC"))
         if earlier:
             self.clock = Clock(0, earlier.get("time_unit"), earlier.get("timezone", "UTC"))
         else:
-            self.clock = Clock(0, options.time_unit or declared.unit or ("s" if dated else None), zone)
-        self._unit = self.clock.unit or self._written_in
-        self._written_in = self._written_in or self._unit
+            self.clock = Clock(0, options.time_unit or written_in or ("s" if dated else None), zone)
+        self._unit: TimeUnit | None = self.clock.unit or written_in
+        self._written_in: TimeUnit | None = written_in or self._unit
         if dated and not self._unit and self.kinds["time"] != "duration":
             raise _needs_unit("These rows have dates, but the graph's times are plain numbers")
 
-        self._dates = DateReader(options.date_format or earlier.get("date_format"), zone)
-        semicolons = table.details.get("delimiter") == "semicolon"
-        # Only text that a person's software wrote follows the habits of the first upload.
-        habit = earlier.get("decimal") if table.format == earlier.get("format") == "csv" else None
-        mark = options.decimal or (
-            habit if table.details.get("delimiter") == earlier.get("delimiter") else None
-        )
-        self._numbers = NumberReader(mark, semicolons)
+        self._dates = DateReader(date_format, zone)
+        # Only a file of the first upload's kind is taken to share its decimal mark.
+        delimiter = table.details.get("delimiter")
+        habit = earlier.get("decimal") if delimiter and delimiter == earlier.get("delimiter") else None
+        self._numbers = NumberReader(options.decimal or habit, delimiter)
         given = options.transition if options.transition is not None else earlier.get("transition")
         self._default_text = "1" if given is None else str(given).strip()
         self._default = self._read_default(in_graph_unit=options.transition is None)
-        self._notes = self._first_notes(table, layout, options)
+        self._notes = list(time_doubts(layout, self.kinds["time"], self._unit is not None))
+        if (
+            options.transition is not None
+            and not table.keyed
+            and {"transition", "arrival"} & set(layout.positions)
+        ):
+            self._notes.append(
+                "`transition` was not used: the file has such a column. Give `columns` to skip it."
+            )
 
     @property
     def warnings(self) -> list[str]:
@@ -157,29 +167,6 @@ class TimeReader:
 
     def _from_written(self, numbers: Numbers) -> Numbers:
         return numbers.shifted(UNIT_DIGITS[self._unit or "s"] - UNIT_DIGITS[self._written_in or "s"])
-
-    def _first_notes(self, table: Table, layout: Layout, options: ReadOptions) -> list[str]:
-        notes = []
-        if self.kinds["time"] == "clock" and "date" not in layout.positions:
-            notes.append("The times have no day, and count from midnight of 1 January 1970 in UTC.")
-        if "transition" in layout.positions and not self._unit:
-            units = [
-                SECONDS_IN.get(unit_of(str(layout.label(role))) or "") for role in ("time", "transition")
-            ]
-            if units[1] and units[1] != (units[0] or "1"):
-                notes.append(
-                    f"`{layout.label('transition')}` was added to the times as it stands. "
-                    "If they are in another unit, give `time_unit`."
-                )
-        if (
-            options.transition is not None
-            and not table.keyed
-            and {"transition", "arrival"} & set(layout.positions)
-        ):
-            notes.append(
-                "`transition` was not used, since the file has a column for it. Give `columns` to skip that."
-            )
-        return notes
 
 
 def _needs_unit(cause: str) -> SubstreamError:
