@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+import numpy as np
 import pyarrow as pa
 
 from substream.arrays import Array, Int32s, Int64s
@@ -22,6 +23,10 @@ class Edges(NamedTuple):
 
     def take(self, which: Array | slice) -> "Edges":
         return Edges(self.tail[which], self.head[which], self.departure[which], self.arrival[which])
+
+
+def concatenated(*pieces: Edges) -> Edges:
+    return Edges(*(np.concatenate(columns) for columns in zip(*pieces, strict=True)))
 
 
 @dataclass(frozen=True)

@@ -15,10 +15,19 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 def kernel(function: Function) -> Function:
     """Compile on first use, run without the GIL, and keep the code for the next process."""
+    return _compiled(function)
+
+
+def lean_kernel(function: Function) -> Function:
+    """A kernel that makes no arrays. It can do without reference counts, which slow an inner loop."""
+    return _compiled(function, _nrt=False)
+
+
+def _compiled(function: Function, **options: bool) -> Function:
     # Numba reads the folder while it decorates. Putting it back leaves the user's own kernels alone.
-    theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(_cache_folder())
+    theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder())
     try:
-        return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+        return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function))
     finally:
         numba.config.CACHE_DIR = theirs
 
@@ -29,7 +38,7 @@ def inlined(function: Function) -> Function:
 
 
 @cache
-def _cache_folder() -> Path:
+def cache_folder() -> Path:
     """A writable folder outside the package, named after the code that kernels share.
 
     Numba notices a change only in a kernel's own file, so whatever kernels take from another file

@@ -1,0 +1,1 @@
+"""Questions about one vertex or a few, each answered from their substreams."""

@@ -1,0 +1,1 @@
+"""A graph on disk: immutable files of arrays, and a manifest that names them."""

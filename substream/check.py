@@ -1,0 +1,49 @@
+"""Verify an index against its edges."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from substream.contents import Contents
+from substream.index.bitmaps import GROUPS, Groups, reachable_steps, union
+from substream.index.index import Side
+from substream.index.order import look_ahead
+from substream.index.steps import Steps, mirrored, to_steps
+from substream.sorting import is_sorted, stable_order
+
+
+def faults(graph: Contents) -> Iterator[str]:
+    """Nothing, if the steps are those of the edges and each vertex's substream holds all that it can reach."""
+    edges, index, count = graph.indexed, graph.index, graph.vertices.indexed_count
+    if min(edges.tail.min(), edges.head.min()) < 0 or max(edges.tail.max(), edges.head.max()) >= count:
+        yield "an edge names a vertex that the graph lacks"
+        return
+    if not is_sorted(edges.departure) or (edges.arrival < edges.departure).any():
+        yield "the edges' times are out of order"
+        return
+    steps = to_steps(edges, index.vertex_rows, index.origin, index.outbound.steps.table.dtype)
+    for name, side, expected in (
+        ("outbound", index.outbound, steps),
+        ("inbound", index.inbound, mirrored(steps)),
+    ):
+        if not all(map(np.array_equal, side.steps, expected)):
+            yield f"the {name} steps are not those of the edges"
+        else:
+            yield from (f"{name} {fault}" for fault in _substream_faults(side, expected, index.vertex_rows))
+
+
+def _substream_faults(side: Side, steps: Steps, rows: int) -> Iterator[str]:
+    outlook = look_ahead(steps, rows)
+    if (side.first > outlook.first[: len(side.first)]).any():
+        yield "queries would start after a vertex's first edge"
+    if side.bitmaps.places.max(initial=0) >= len(steps.real) or side.substream_of.max() >= len(side.sizes):
+        yield "substreams name steps or numbers that do not exist"
+        return
+    members = stable_order(side.substream_of)
+    for number, wave in enumerate(Groups(members, np.bincount(side.substream_of)).waves()):
+        needed = reachable_steps(steps, rows, wave, outlook)
+        for group in range(len(wave.sizes)):
+            substream = GROUPS * number + group
+            places, words = needed.one(group)
+            if (words & ~union(side.bitmaps, np.array([substream]), len(steps.real))[places]).any():
+                yield f"substream {substream} lacks edges that its vertices can reach"

@@ -1,0 +1,53 @@
+"""An order of the sources in which neighbours reach nearly the same edges.
+
+Sources whose walks end at the same last step have joined the same flow, and the longer a source's
+longest walk, the earlier it joined. So their reachable edges are nested, or nearly. One backward
+pass finds both keys. On messages, contacts and timetables alike, this order gives about as little
+work as the better of the orders by first departure and by sketched reach, or less.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from substream.arrays import Array, Int32s
+from substream.index.steps import Steps
+from substream.jit import kernel
+from substream.machine.layout import ARRIVAL, HEAD, HOLD, TAIL
+from substream.sorting import stable_order
+
+_FIRST, _LAST, _DEPTH = range(3)
+
+
+class Outlook(NamedTuple):
+    first: Int32s
+    """Per vertex, the first step that reads it or a copy of it; the number of steps if none does."""
+    last: Int32s
+    """Per vertex, the last step that it can reach."""
+    depth: Int32s
+    """Per vertex, the length of its longest walk."""
+    sources: Int32s
+    """The vertices with an outgoing edge, in the order."""
+
+
+def look_ahead(steps: Steps, vertices: int) -> Outlook:
+    keys = np.zeros((vertices + len(steps.owner), 3), np.int32)
+    keys[:, _FIRST] = len(steps.table)
+    _look_back(steps.table, keys)
+    first, last, depth = (keys[:vertices, column].copy() for column in range(3))
+    np.minimum.at(first, steps.owner, keys[vertices:, _FIRST])
+    np.maximum.at(last, steps.owner, keys[vertices:, _LAST])
+    sources = np.flatnonzero(first < len(steps.table)).astype(np.int32)
+    sources = sources[stable_order(-depth[sources])]
+    return Outlook(first, last, depth, sources[stable_order(last[sources])])
+
+
+@kernel
+def _look_back(table: Array, keys: Int32s) -> None:
+    """The depth is that of the longest walk, in which waiting for a later edge counts as an edge too."""
+    for at in range(len(table) - 1, -1, -1):
+        step = np.uint64(at)
+        tail, head = np.uint32(table[step, TAIL]), np.uint32(table[step, HEAD])
+        keys[tail, _FIRST] = at
+        keys[tail, _LAST] = max(keys[tail, _LAST], keys[head, _LAST], at)
+        keys[tail, _DEPTH] = max(keys[tail, _DEPTH], keys[head, _DEPTH]) + (table[step, ARRIVAL] != HOLD)

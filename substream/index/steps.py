@@ -1,0 +1,177 @@
+"""Turn temporal edges into steps: an order in which one value per vertex is enough.
+
+An edge reads its tail when it departs and writes its head when it arrives. Steps are in order of
+arrival, so a tail may be overwritten while an edge is in flight. Just before that happens, a *hold*
+step copies the tail to a spare row, and the edge reads the copy.
+
+So one edge's write reaches another's read exactly if a walk can take one after the other. That
+stays true when the table is read backwards with its ends swapped, which gives the inbound steps.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from substream.arrays import Array, Int32s, Words, frozen
+from substream.edges import Edges
+from substream.index.instants import BACKWARD, FORWARD, order_instants
+from substream.jit import kernel, lean_kernel
+from substream.machine.layout import ARRIVAL, DEPARTURE, HEAD, HOLD, TAIL, forever_of
+from substream.sorting import stable_order
+
+
+class Steps(NamedTuple):
+    table: Array
+    """One (tail row, head row, departure, arrival) per step."""
+    owner: Int32s
+    """The row that each spare row copies. Spare rows follow the others."""
+    real: Words
+    """A bit per step: set once for each edge, and not for holds or for the first turn of a cycle."""
+    real_backward: Words
+    """The same for a pass that reads the table backwards."""
+
+
+def time_type(span: int) -> Any:
+    return np.int32 if span < np.iinfo(np.int32).max - 1 else np.int64
+
+
+def to_steps(edges: Edges, rows: int, origin: int, dtype: Any) -> Steps:
+    """Schedule edges that are in order of departure. Spare rows are numbered from `rows`."""
+    order, counts = _writing_order(edges, rows)
+    # Pages that are never written cost nothing, so there is room for a hold before every edge.
+    table, counted = np.empty((2 * len(order), 4), dtype), np.zeros(2 * len(order) + 64, np.uint8)
+    read_only = Edges(*map(frozen, edges))
+    size, owner = _schedule(read_only, order, counts, rows, origin, forever_of(table), table, counted)
+    counted = counted[: -(-size // 64) * 64]
+    return Steps(frozen(table[:size]), frozen(owner), _packed(counted & FORWARD), _packed(counted & BACKWARD))
+
+
+def mirrored(steps: Steps) -> Steps:
+    """The steps of the time-reversed graph, in which a time `t` is `forever - 1 - t`."""
+    table = np.empty(steps.table.shape, steps.table.dtype)
+    _mirror(steps.table, forever_of(table), table)
+    real, real_backward = (
+        _packed(np.pad(flags(words, len(table))[::-1], (0, -len(table) % 64)))
+        for words in (steps.real_backward, steps.real)
+    )
+    return Steps(frozen(table), steps.owner, real, real_backward)
+
+
+def has_cycles(steps: Steps) -> bool:
+    """Whether edges of one instant form a cycle."""
+    return not np.array_equal(steps.real, steps.real_backward)
+
+
+@lean_kernel
+def first_arriving(table: Array, time: int) -> int:
+    """The first step, with its hold, that arrives at `time` or later. Not for a mirrored table."""
+    low, high = 0, len(table)
+    while low < high:
+        middle = (low + high) // 2
+        if table[middle + (table[middle, ARRIVAL] == HOLD), ARRIVAL] < time:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+def flags(words: Words, count: int) -> Array:
+    return np.unpackbits(words.view(np.uint8), count=count, bitorder="little").view(np.bool_)
+
+
+def _packed(marks: Array) -> Words:
+    return frozen(np.packbits(marks, bitorder="little").view(np.uint64))
+
+
+def _writing_order(edges: Edges, rows: int) -> tuple[Int32s, Array]:
+    """By arrival; within an instant, the edges that took time come before those that take none."""
+    instant = edges.departure == edges.arrival
+    if not instant.any():
+        return stable_order(edges.arrival), np.full(len(instant), FORWARD | BACKWARD, np.uint8)
+    instants, others = np.flatnonzero(instant), np.flatnonzero(~instant)
+    chained, counts = order_instants(edges.take(instants), rows)
+    order = np.concatenate([others, instants[chained]]).astype(np.int32)
+    counts = np.concatenate([np.full(len(others), FORWARD | BACKWARD, np.uint8), counts])
+    by_arrival = stable_order(edges.arrival[order])
+    return order[by_arrival], counts[by_arrival]
+
+
+@kernel
+def _schedule(
+    edges: Edges,
+    order: Int32s,
+    counts: Array,
+    vertices: int,
+    origin: int,
+    forever: int,
+    table: Array,
+    counted: Array,
+) -> tuple[int, Int32s]:
+    tails, heads, departures, arrivals = edges
+    count = len(tails)
+    # A version is a vertex's value between two writes that an edge in flight can tell apart.
+    # It is named after the first edge that reads it.
+    current = np.full(vertices, -1, np.int32)
+    version_read, in_flight, row_of = (
+        np.empty(count, np.int32),
+        np.empty(count, np.int32),
+        np.empty_like(order),
+    )
+    # A spare row is reused by its own vertex only. Values only grow, so taking the greater one copies.
+    first_free = np.full(vertices, -1, np.int32)
+    next_free, owner = np.empty(len(order), np.int32), np.empty(len(order), np.int32)
+    size = departed = spares = 0
+
+    for turn in range(len(order)):
+        edge = np.uint32(order[turn])
+        tail, head, arrival = np.uint32(tails[edge]), np.uint32(heads[edge]), arrivals[edge]
+        while departed < count and departures[departed] < arrival:
+            if departures[departed] < arrivals[departed]:
+                leaving = np.uint32(tails[departed])
+                if current[leaving] < 0:
+                    current[leaving], in_flight[departed], row_of[departed] = departed, 0, leaving
+                version_read[departed] = current[leaving]
+                in_flight[np.uint32(current[leaving])] += 1
+            departed += 1
+
+        row, freed = np.int32(tail), False
+        if departures[edge] < arrival:
+            version = np.uint32(version_read[edge])
+            in_flight[version] -= 1
+            row = row_of[version]
+            if in_flight[version] == 0:
+                freed = row >= vertices
+                if not freed:
+                    current[tail] = -1
+
+        if current[head] >= 0:
+            spare = np.int64(first_free[head])
+            if spare < 0:
+                spare, owner[spares] = spares, head
+                spares += 1
+            else:
+                first_free[head] = next_free[spare]
+            table[size, TAIL], table[size, HEAD] = head, vertices + spare
+            table[size, DEPARTURE], table[size, ARRIVAL] = forever, HOLD
+            size += 1
+            row_of[current[head]], current[head] = vertices + spare, -1
+
+        table[size, TAIL], table[size, HEAD] = row, head
+        table[size, DEPARTURE], table[size, ARRIVAL] = departures[edge] - origin, arrival - origin
+        counted[size] = counts[turn]
+        size += 1
+        if freed:
+            next_free[row - vertices], first_free[tail] = first_free[tail], row - vertices
+    return size, owner[:spares].copy()
+
+
+@kernel
+def _mirror(table: Array, forever: int, into: Array) -> None:
+    for at in range(len(table)):
+        old = len(table) - 1 - at
+        into[at, TAIL], into[at, HEAD] = table[old, HEAD], table[old, TAIL]
+        if table[old, ARRIVAL] == HOLD:
+            into[at, DEPARTURE], into[at, ARRIVAL] = forever, HOLD
+        else:
+            into[at, DEPARTURE] = forever - 1 - table[old, ARRIVAL]
+            into[at, ARRIVAL] = forever - 1 - table[old, DEPARTURE]

@@ -1,0 +1,78 @@
+"""Appended edges as a short run of steps that follows the indexed ones.
+
+The indexed steps are cut where they reach the first appended departure. Those after the cut overlap
+the new edges in time, so both are scheduled together. A query reads its substream up to the cut,
+and all of the tail.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from substream.arrays import Int32s, frozen
+from substream.edges import Edges, concatenated
+from substream.index.bitmaps import Bitmaps, every_step
+from substream.index.index import Index
+from substream.index.steps import Steps, first_arriving, flags, mirrored, to_steps
+from substream.machine.layout import ARRIVAL, DEPARTURE, HEAD, HOLD, TAIL
+from substream.sorting import by_departure
+
+
+class Tail(NamedTuple):
+    cut: int
+    outbound: Steps
+    inbound: Steps
+    everything: Bitmaps
+    owner: Int32s
+    """The vertex of each spare row: the index's, then the tail's."""
+
+
+def tail_limit(edges: int) -> int:
+    """The longest tail that a graph keeps before its index is built again."""
+    return max(4096, edges // 64)
+
+
+def cut_for(index: Index, departure: int) -> int:
+    return first_arriving(index.outbound.steps.table, departure - index.origin)
+
+
+def schedule_tail(index: Index, appended: Edges) -> Tail:
+    """`appended` is in order of departure, and its times fit the index's steps."""
+    indexed = index.outbound.steps
+    cut = cut_for(index, int(appended.departure[0]))
+    edges = by_departure(concatenated(_edges_after(index, cut), appended))
+    # Scheduling takes memory per row, so it works on the few rows that the tail names.
+    rows, local = _compacted(np.concatenate([edges.tail, edges.head]), index.vertex_rows + len(indexed.owner))
+    tails, heads = np.split(local, 2)
+    steps = to_steps(Edges(tails, heads, *edges[2:]), len(rows), index.origin, indexed.table.dtype)
+    first_spare = index.vertex_rows + len(indexed.owner)
+    row_of = np.concatenate([rows, first_spare + np.arange(len(steps.owner), dtype=np.int32)])
+    table = steps.table.copy()
+    table[:, :DEPARTURE] = row_of[table[:, :DEPARTURE]]
+    steps = steps._replace(table=frozen(table))
+    owner = frozen(np.concatenate([indexed.owner, rows[steps.owner]]))
+    return Tail(cut, steps, mirrored(steps), every_step(len(table)), owner)
+
+
+def _compacted(rows: Int32s, count: int) -> tuple[Int32s, Int32s]:
+    used, number = np.zeros(count, np.bool_), np.empty(count, np.int32)
+    used[rows] = True
+    distinct = np.flatnonzero(used).astype(np.int32)
+    number[distinct] = np.arange(len(distinct))
+    return distinct, number[rows]
+
+
+def _edges_after(index: Index, cut: int) -> Edges:
+    """An edge whose tail was copied before the cut goes on reading the copy. The others read the vertex."""
+    steps = index.outbound.steps
+    table = steps.table[cut:]
+    real = np.flatnonzero(flags(steps.real[cut // 64 :], len(table) + cut % 64)[cut % 64 :])
+    tails = table[real, TAIL].astype(np.int32)
+    holds = np.flatnonzero(table[:, ARRIVAL] == HOLD)
+    first_hold = np.full(len(steps.owner), len(table))
+    np.minimum.at(first_hold, table[holds, HEAD] - index.vertex_rows, holds)
+    copies = np.flatnonzero(tails >= index.vertex_rows)
+    late = copies[first_hold[tails[copies] - index.vertex_rows] < real[copies]]
+    tails[late] = steps.owner[tails[late] - index.vertex_rows]
+    departure, arrival = (table[real, end].astype(np.int64) + index.origin for end in (DEPARTURE, ARRIVAL))
+    return Edges(tails, table[real, HEAD].astype(np.int32), departure, arrival)

@@ -1,0 +1,1 @@
+"""What kernels in different files share: the step layout, bit tricks and vector operations."""

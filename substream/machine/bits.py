@@ -1,0 +1,76 @@
+"""Bit operations that Numba does not offer."""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic as untyped_intrinsic
+
+intrinsic: Any = untyped_intrinsic
+_WORD = ir.IntType(64)
+
+
+def data_of(context: Any, builder: Any, array_type: Any, array: Any) -> Any:
+    return context.make_array(array_type)(context, builder, array).data
+
+
+def _lowest_bit(typing_context: Any, word: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], ir.IntType(1)(1))
+
+    return types.uint64(types.uint64), generate
+
+
+def _count_bits(typing_context: Any, word: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.ctpop(arguments[0])
+
+    return types.int64(types.uint64), generate
+
+
+def _transpose(typing_context: Any, block: Any) -> Any:
+    """Transpose 64 words of 64 bits in place, by swapping ever smaller off-diagonal squares."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        words, indices = ir.VectorType(_WORD, 64), ir.VectorType(ir.IntType(32), 64)
+        pointer = builder.bitcast(data_of(context, builder, block, arguments[0]), words.as_pointer())
+        value = builder.load(pointer, align=8)
+        for width in (32, 16, 8, 4, 2, 1):
+            low = sum(1 << bit for bit in range(64) if not bit & width)
+            keep = words([low << width if row & width else low for row in range(64)])
+            up, down = builder.shl(value, words([width] * 64)), builder.lshr(value, words([width] * 64))
+            partners = indices([(row ^ width) + (64 if row & width else 0) for row in range(64)])
+            swapped = builder.and_(builder.shuffle_vector(up, down, partners), builder.not_(keep))
+            value = builder.or_(builder.and_(value, keep), swapped)
+        builder.store(value, pointer, align=8)
+
+    return types.void(block), generate
+
+
+def _unsigned_min(typing_context: Any, held: Any, offered: Any) -> Any:
+    """The lesser of two values, both taken as unsigned numbers as wide as the first."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.select(builder.icmp_unsigned("<", *arguments), *arguments)
+
+    return held(held, held), generate
+
+
+def _prefetch(typing_context: Any, array: Any, index: Any) -> Any:
+    """Start loading the cache line of an element, counted through the flattened array."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        pointer = builder.gep(data_of(context, builder, array, arguments[0]), [arguments[1]])
+        byte_pointer, number = ir.IntType(8).as_pointer(), ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [byte_pointer, number, number, number])
+        function = builder.module.declare_intrinsic("llvm.prefetch", [byte_pointer], kind)
+        builder.call(function, [builder.bitcast(pointer, byte_pointer), number(0), number(3), number(1)])
+
+    return types.void(array, types.int64), generate
+
+
+prefetch = intrinsic(_prefetch)
+lowest_bit = intrinsic(_lowest_bit)
+count_bits = intrinsic(_count_bits)
+transpose = intrinsic(_transpose)
+unsigned_min = intrinsic(_unsigned_min)

@@ -1,0 +1,31 @@
+"""Sums of 1 / duration that do not depend on the order of their terms.
+
+Each term is a double between 2**-63 and 1. It is cut, without loss, into whole multiples of
+2**-31, 2**-62, 2**-93 and 2**-124, and each of those parts is summed as an integer.
+"""
+
+import numpy as np
+
+from substream.arrays import Int64s
+from substream.jit import inlined
+
+PARTS = 4
+UNITS = tuple(2.0 ** (-31 * (part + 1)) for part in range(PARTS))
+ROUNDERS = tuple(1.5 * 2**52 * unit for unit in UNITS)
+"""Adding one of these and taking it away again rounds to a multiple of that part's unit."""
+
+
+@inlined
+def add_term(parts: Int64s, term: float) -> None:
+    for part in range(PARTS):
+        rounded = (term + ROUNDERS[part]) - ROUNDERS[part]
+        parts[part] += np.int64(rounded * (1 / UNITS[part]))
+        term -= rounded
+
+
+@inlined
+def total(parts: Int64s) -> float:
+    result = 0.0
+    for part in range(PARTS - 1, -1, -1):
+        result += parts[part] * UNITS[part]
+    return result

@@ -1,0 +1,53 @@
+"""A stretch of steps that a pass reads, and the pieces that every pass over one shares."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from substream.arrays import Array, Int32s, Words
+from substream.jit import inlined
+from substream.machine.layout import ALL, ARRIVAL, DEPARTURE
+
+
+class Leg(NamedTuple):
+    table: Array
+    places: Int32s
+    words: Words
+    """With `places`, the bitmap of the steps to read."""
+    first: int
+    end: int
+    """The positions to read."""
+    earliest: int
+    latest: int
+    """The window, in the table's time."""
+
+
+@inlined
+def word_range(leg: Leg) -> tuple[int, int]:
+    return _words_before(leg.places, leg.first >> 6), _words_before(leg.places, (leg.end + 63) >> 6)
+
+
+@inlined
+def _words_before(places: Int32s, place: int) -> int:
+    low, high = 0, len(places)
+    while low < high:
+        middle = (low + high) >> 1
+        low, high = (middle + 1, high) if places[middle] < place else (low, middle)
+    return low
+
+
+@inlined
+def word_at(leg: Leg, index: int) -> tuple[np.uint64, np.uint64]:
+    """The position of a word's first step, and the word's steps that lie in the leg."""
+    first_step, bits = 64 * np.int64(leg.places[np.uint64(index)]), leg.words[np.uint64(index)]
+    if first_step < leg.first:
+        bits &= ALL << np.uint64(leg.first - first_step)
+    if first_step + 64 > leg.end:
+        bits &= ALL >> np.uint64(first_step + 64 - leg.end)
+    return np.uint64(first_step), bits
+
+
+@inlined
+def outside_window(leg: Leg, at: np.uint64) -> bool:
+    """Never true of a hold."""
+    return bool((leg.table[at, DEPARTURE] < leg.earliest) | (leg.table[at, ARRIVAL] > leg.latest))

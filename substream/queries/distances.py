@@ -1,0 +1,142 @@
+"""From one vertex to all others, or from all others to one."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from substream.arrays import Floats, Int32s, Int64s
+from substream.clock import Clock, Length
+from substream.columns import Dates, Ticks, vertex_columns
+from substream.contents import Contents
+from substream.errors import invalid_parameter
+from substream.machine.layout import ANSWER, VALUE
+from substream.queries.passes import collect, harmonic_sum, latest_starts, least_costs
+from substream.queries.question import Scope, page
+from substream.queries.stream import Stream
+from substream.queries.walks import KINDS, Walks, best_walks, least_per_vertex, needs_walks
+from substream.queries.workspace import give_back
+from substream.results import Columns, Distances
+from substream.sorting import least_first
+from substream.terms import POINTS_IN_TIME
+
+_MIRRORED = {"earliest_arrival": "latest_departure", "latest_departure": "earliest_arrival"}
+_COUNTS = Clock()
+
+
+def reach(stream: Stream, vertex: int, metric: str, scope: Scope) -> tuple[Int32s, Int64s]:
+    """The other vertices that have a distance, in no order, and those distances in ticks."""
+    own = _MIRRORED.get(metric, metric) if stream.inbound else metric
+    if needs_walks(stream, metric, scope):
+        walks = best_walks(stream, vertex, own, scope)
+        keys = walk_keys(walks, own, stream.forever)
+        vertices, found = least_per_vertex(walks.edges.head, keys, vertex, stream.first_spare)
+        if own == "latest_departure":
+            found = -found
+    else:
+        costs, workspace = own in KINDS, stream.workspace()
+        workspace.start_at(vertex)
+        state, touched = workspace.state, workspace.touched
+        for leg, _ in stream.legs(workspace, scope):
+            if costs:
+                workspace.count = least_costs(leg, own == "hops", state, touched, workspace.count)
+            else:
+                workspace.count = latest_starts(leg, own == "fastest", state, touched, workspace.count)
+        field = VALUE if costs or own == "latest_departure" else ANSWER
+        vertices, found = collect(state, touched, workspace.count, stream.owner, stream.first_spare, field)
+        give_back(workspace)
+        if costs:
+            found = stream.forever - found
+    if metric in POINTS_IN_TIME:
+        found = (stream.forever - 1 - found if stream.inbound else found) + stream.graph.index.origin
+    return vertices, found
+
+
+def walk_keys(walks: Walks, metric: str, forever: int) -> Int64s:
+    """The distance that each edge's walk gives, negated where the greatest is best."""
+    if metric in KINDS:
+        return forever - walks.value
+    if metric == "latest_departure":
+        return -walks.value
+    return walks.edges.arrival - walks.value if metric == "fastest" else walks.edges.arrival
+
+
+def closeness_of(graph: Contents, durations: Int64s) -> float:
+    return harmonic_sum(durations, graph.floor)
+
+
+def in_units(graph: Contents, closeness: Floats, normalize: bool) -> Floats:
+    """Closeness in ticks as closeness in the graph's unit. Every route does this last, in this way."""
+    scaled = closeness * float(graph.clock.ticks_per_unit)
+    return scaled / max(1, graph.vertices.count - 1) if normalize else scaled
+
+
+def clock_for(graph: Contents, metric: str) -> Clock:
+    return _COUNTS if metric == "hops" else graph.clock
+
+
+def distances(
+    stream: Stream,
+    ids: Sequence[str],
+    metric: str,
+    scope: Scope,
+    max_distance: Length | None,
+    limit: int | None,
+    offset: int,
+) -> Distances:
+    graph, role = stream.graph, "target" if stream.inbound else "source"
+    most = None if max_distance is None else _most(graph, metric, max_distance)
+    about: dict[str, Any]
+    if len(ids) == 1:
+        vertex, givers = graph.vertices.require(ids[0], role), None
+        vertices, found = reach(stream, vertex, metric, scope)
+        number = stream.substream(vertex)
+        substream = {"id": number, "edges": stream.side.sizes.item(number)}
+        about = {"metric": metric, role: ids[0], "reached": 0, "substream": substream}
+    else:
+        sources = [graph.vertices.require(source, role) for source in sorted(set(ids))]
+        vertices, found, givers = _best_of(stream, sources, metric, scope)
+        about = {"metric": metric, "sources": list(dict.fromkeys(ids)), "reached": 0, "substream": None}
+    if most is not None:
+        near = found <= most
+        vertices, found, givers = vertices[near], found[near], None if givers is None else givers[near]
+    about["reached"] = len(vertices)
+    first, end = page(len(vertices), limit, offset)
+
+    def columns() -> Columns:
+        keys = ~found if metric == "latest_departure" else found
+        order = least_first(keys, graph.vertices.tie_keys(vertices), end)[first:]
+        made, ticks = vertex_columns("vertex", graph.vertices, vertices[order]), found[order]
+        made["distance"] = Ticks(ticks, clock_for(graph, metric))
+        if graph.clock.unit and metric in POINTS_IN_TIME:
+            made["time"] = Dates(ticks, graph.clock)
+        return made if givers is None else made | vertex_columns("source", graph.vertices, givers[order])
+
+    return Distances(about, end - first, columns)
+
+
+def _most(graph: Contents, metric: str, max_distance: Any) -> int:
+    if metric == "latest_departure":
+        raise invalid_parameter(
+            "max_distance",
+            "`max_distance` does not go with latest_departure, where more is better. Use `start`.",
+        )
+    clock = clock_for(graph, metric)
+    return math.floor(
+        (clock.moment if metric == "earliest_arrival" else clock.length)(max_distance, "max_distance")
+    )
+
+
+def _best_of(stream: Stream, sources: list[int], metric: str, scope: Scope) -> tuple[Int32s, Int64s, Int32s]:
+    """Of the sources that give the best distance, the first is named."""
+    count = stream.graph.vertices.count
+    best, giver = np.empty(count, np.int64), np.full(count, -1, np.int32)
+    beats = np.greater if metric == "latest_departure" else np.less
+    for source in sources:
+        vertices, found = reach(stream, source, metric, scope)
+        better = (giver[vertices] < 0) | beats(found, best[vertices])
+        best[vertices[better]], giver[vertices[better]] = found[better], source
+    giver[sources] = -1
+    vertices = np.flatnonzero(giver >= 0).astype(np.int32)
+    return vertices, best[vertices], giver[vertices]

@@ -1,0 +1,100 @@
+"""Which steps a query reads: its substream within the window, and the appended tail."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from substream.arrays import Int32s, Words
+from substream.contents import Contents
+from substream.index.bitmaps import every_step, single, union
+from substream.index.steps import first_arriving, has_cycles
+from substream.machine.layout import HEAD, forever_of
+from substream.machine.legs import Leg
+from substream.queries.question import Scope
+from substream.queries.workspace import Workspace, borrow
+
+_MOST_UNION_PASSES = 32
+
+
+class Stream:
+    """One direction of a graph. Inbound times are mirrored, so every pass runs forward."""
+
+    def __init__(self, graph: Contents, inbound: bool) -> None:
+        self.graph, self.inbound, self.tail = graph, inbound, graph.tail
+        self.side = graph.index.inbound if inbound else graph.index.outbound
+        self.table, self.first_spare = self.side.steps.table, graph.index.vertex_rows
+        self.owner = self.tail.owner if self.tail else self.side.steps.owner
+        self.rows, self.forever = self.first_spare + len(self.owner), forever_of(self.table)
+        self.has_cycles = graph.index.has_cycles or bool(self.tail and has_cycles(self.tail.outbound))
+
+    def workspace(self) -> Workspace:
+        return borrow(self.rows, self.table.dtype)
+
+    def substream(self, vertex: int) -> int:
+        return self.side.substream_of.item(vertex) if vertex < len(self.side.first) else 0  # type: ignore[no-any-return]
+
+    def vertices_of(self, rows: Int32s) -> Int32s:
+        vertices, spare = rows.astype(np.int32), rows >= self.first_spare
+        vertices[spare] = self.owner[rows[spare] - self.first_spare]
+        return vertices
+
+    def legs(
+        self, workspace: Workspace, scope: Scope, target: int | None = None
+    ) -> Iterator[tuple[Leg, Words]]:
+        """Each leg with its bitmap of real edges. A pass must finish one leg before it asks for the next.
+
+        The workspace names the rows reached so far. With a `target`, an outbound pass ends at the
+        last step that writes to it.
+        """
+        if scope.start > scope.end:
+            return
+        index, extent, tail, size = self.graph.index, self.graph.extent, self.tail, len(self.table)
+        earliest, latest = scope.start - index.origin, scope.end - index.origin
+        forward = index.outbound.steps.table
+        first = first_arriving(forward, earliest) if scope.start > extent.start else 0
+        end = first_arriving(forward, latest + 1) if scope.end < extent.end else size
+        tail_end = 0
+        if tail:
+            tail_end, end = len(tail.outbound.table), min(end, tail.cut)
+        if target is not None:
+            if tail:
+                tail_end = int(np.flatnonzero(tail.outbound.table[:, HEAD] == target).max(initial=-1)) + 1
+            if not tail_end:
+                end = min(
+                    end, size - int(index.inbound.first[target]) if target < len(self.side.first) else 0
+                )
+
+        if self.inbound:
+            first, end = size - end, size - first
+            earliest, latest = self.forever - 1 - latest, self.forever - 1 - earliest
+            if tail:
+                yield (
+                    Leg(tail.inbound.table, *tail.everything[1:], 0, tail_end, earliest, latest),
+                    tail.inbound.real,
+                )
+        places, words, first_read = self._bitmap(workspace)
+        if max(first, first_read) < end:
+            yield (
+                Leg(self.table, places, words, max(first, first_read), end, earliest, latest),
+                self.side.steps.real,
+            )
+        if tail and tail_end and not self.inbound:
+            yield (
+                Leg(tail.outbound.table, *tail.everything[1:], 0, tail_end, earliest, latest),
+                tail.outbound.real,
+            )
+
+    def _bitmap(self, workspace: Workspace) -> tuple[Int32s, Words, int]:
+        """The steps that the reached rows can use, and the first of them."""
+        side = self.side
+        if workspace.count == 1 and (vertex := workspace.touched.item(0)) < len(side.first):
+            return *side.bitmaps.one(side.substream_of.item(vertex)), side.first.item(vertex)
+        vertices = self.vertices_of(workspace.reached())
+        vertices = vertices[vertices < len(side.first)]
+        numbers = np.flatnonzero(np.bincount(side.substream_of[vertices]))
+        first_read = int(side.first[vertices].min(initial=len(self.table)))
+        if len(numbers) <= 1:
+            return *side.bitmaps.one(int(numbers.sum())), first_read
+        if np.diff(side.bitmaps.offsets)[numbers].sum() > _MOST_UNION_PASSES * len(side.steps.real):
+            return *every_step(len(self.table))[1:], first_read
+        return *single(union(side.bitmaps, numbers, len(side.steps.real)))[1:], first_read

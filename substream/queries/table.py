@@ -1,0 +1,146 @@
+"""Many sources by many targets, 16 sources to a pass."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from substream.arrays import Array, Int32s, Int64s
+from substream.columns import Ids, Ticks
+from substream.errors import SubstreamError, invalid_parameter
+from substream.jit import lean_kernel
+from substream.machine.bits import lowest_bit
+from substream.machine.cells import LANES, new_cells
+from substream.machine.lanes import add_cost, clear, relax
+from substream.machine.layout import ARRIVAL, DEPARTURE, HEAD, HOLD, ONE, TAIL
+from substream.machine.legs import Leg, outside_window, word_at, word_range
+from substream.queries.distances import clock_for, reach
+from substream.queries.question import Scope
+from substream.queries.stream import Stream
+from substream.queries.walks import KINDS, needs_walks
+from substream.queries.workspace import give_back
+from substream.results import Columns, Table
+from substream.terms import POINTS_IN_TIME
+
+STATE_BYTES = 32 * 2**20
+"""A batch that reaches more rows than fit here goes source by source."""
+
+_DURATION, _ARRIVAL, _TRANSIT, _HOPS = range(4)
+_MODES = {"fastest": _DURATION, "shortest": _TRANSIT, "hops": _HOPS}
+
+
+class _Lanes(NamedTuple):
+    """A row gets a slot when it is first reached. Slot 0 stands for all that are not."""
+
+    values: Array
+    answers: Array
+    slot_of: Int32s
+    row_of: Int32s
+
+
+def table(
+    stream: Stream, source_ids: Sequence[str], target_ids: Sequence[str], metric: str, scope: Scope, most: int
+) -> Table:
+    for name, ids in (("sources", source_ids), ("targets", target_ids)):
+        if not len(ids):
+            raise invalid_parameter(name, f"`{name}` is empty. Give at least one vertex id.")
+    if (cells := len(source_ids) * len(target_ids)) > most:
+        raise SubstreamError(
+            "table_too_large",
+            f"The table has {cells:,} cells, and {most:,} is the most. Ask for it in parts.",
+        )
+    graph = stream.graph
+    sources = np.array([graph.vertices.require(vertex, "sources") for vertex in source_ids], np.int32)
+    targets = np.array([graph.vertices.require(vertex, "targets") for vertex in target_ids], np.int32)
+    distinct, which = np.unique(sources, return_inverse=True)
+    found, present = (cells[which] for cells in _fill(stream, distinct, targets, metric, scope))
+    same = sources[:, None] == targets
+    found[same], present[same] = 0, metric not in POINTS_IN_TIME
+
+    def columns() -> Columns:
+        return {
+            "source": Ids(graph.vertices, np.repeat(sources, len(targets))),
+            "target": Ids(graph.vertices, np.tile(targets, len(sources))),
+            "distance": Ticks(found.ravel(), clock_for(graph, metric), present.ravel()),
+        }
+
+    return Table({"metric": metric, "sources": list(source_ids), "targets": list(target_ids)}, cells, columns)
+
+
+def _fill(
+    stream: Stream, sources: Int32s, targets: Int32s, metric: str, scope: Scope
+) -> tuple[Int64s, Array]:
+    shape = (len(sources), len(targets))
+    found, present = np.zeros(shape, np.int64), np.zeros(shape, np.bool_)
+    slots = min(stream.rows + 1, STATE_BYTES // (2 * LANES * stream.table.itemsize))
+    values, answers = (new_cells(slots, stream.table.dtype) for _ in range(2))
+    values[0], answers[0] = -stream.forever - 1, stream.forever
+    lanes = _Lanes(values, answers, np.zeros(stream.rows, np.int32), np.empty(slots, np.int32))
+    order = np.argsort([stream.substream(source) for source in sources.tolist()], kind="stable")
+    for first in range(0, len(order), LANES):
+        batch = order[first : first + LANES]
+        shared = len(batch) > 2 and not needs_walks(stream, metric, scope)
+        if shared and (cells := _together(stream, sources[batch], targets, metric, scope, lanes)):
+            found[batch], present[batch] = cells
+            continue
+        for row in batch:
+            vertices, distances = reach(stream, int(sources[row]), metric, scope)
+            lanes.slot_of[vertices] = np.arange(len(vertices)) + 1
+            places = lanes.slot_of[targets]
+            present[row] = places > 0
+            found[row, places > 0] = distances[places[places > 0] - 1]
+            lanes.slot_of[vertices] = 0
+    return found, present
+
+
+def _together(
+    stream: Stream, sources: Int32s, targets: Int32s, metric: str, scope: Scope, lanes: _Lanes
+) -> tuple[Int64s, Array] | None:
+    workspace, used = stream.workspace(), len(sources) + 1
+    workspace.touched[: len(sources)], workspace.count = sources, len(sources)
+    legs = list(stream.legs(workspace, scope))
+    give_back(workspace)
+    lanes.values[1:used], lanes.answers[1:used] = lanes.values[0], lanes.answers[0]
+    lanes.values[np.arange(1, used), np.arange(used - 1)] = stream.forever
+    lanes.slot_of[sources], lanes.row_of[1:used] = np.arange(1, used), sources
+    for leg, _ in legs:
+        used = _pass(leg, _MODES.get(metric, _ARRIVAL), lanes, used)
+    slots = lanes.slot_of[targets]
+    lanes.slot_of[lanes.row_of[1:used]] = 0
+    if used == len(lanes.row_of):
+        return None
+    values, answers = (cells[slots, : len(sources)].T.astype(np.int64) for cells in lanes[:2])
+    present = values >= 0
+    found = np.where(present, values if metric in KINDS or metric == "latest_departure" else answers, 0)
+    if metric in KINDS:
+        found = stream.forever - found
+    return found + (stream.graph.index.origin if metric in POINTS_IN_TIME else 0), present
+
+
+@lean_kernel
+def _pass(leg: Leg, mode: int, lanes: _Lanes, used: int) -> int:
+    """Return how many slots are in use. If that is all of them, the pass was given up."""
+    table, kind = leg.table, leg.table.dtype.type
+    mask = kind(-1 if mode == _DURATION else np.iinfo(table.dtype).min)
+    first, end = word_range(leg)
+    for index in range(first, end):
+        first_step, bits = word_at(leg, index)
+        while bits:
+            at = first_step + lowest_bit(bits)
+            bits &= bits - ONE
+            tail, row = lanes.slot_of[np.uint32(table[at, TAIL])], np.uint32(table[at, HEAD])
+            if tail == 0 or outside_window(leg, at):
+                continue
+            if lanes.slot_of[row] == 0:
+                if used == len(lanes.row_of):
+                    return used
+                lanes.slot_of[row], lanes.row_of[used] = used, row
+                clear(lanes.values, lanes.answers, used)
+                used += 1
+            head, departure, arrival = lanes.slot_of[row], table[at, DEPARTURE], table[at, ARRIVAL]
+            if mode < _TRANSIT:
+                relax(lanes.values, lanes.answers, tail, head, departure, arrival, mask)
+            else:
+                cost = 0 if arrival == HOLD else 1 if mode == _HOPS else arrival - departure
+                add_cost(lanes.values, tail, head, kind(cost))
+    return used

@@ -1,0 +1,114 @@
+"""A pass that remembers how each value came about, for paths and profiles."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from substream.arrays import Array, Int32s, Int64s
+from substream.edges import Edges
+from substream.jit import kernel, lean_kernel
+from substream.machine.bits import lowest_bit
+from substream.machine.layout import ANSWER, ARRIVAL, DEPARTURE, HEAD, HOLD, ONE, TAIL, VALUE
+from substream.machine.legs import Leg, outside_window, word_at, word_range
+from substream.queries.question import Scope
+from substream.queries.stream import Stream
+from substream.queries.walks import HOPS, KINDS, START, TRANSIT, Walks
+from substream.queries.workspace import give_back
+
+_STEP, _PREVIOUS = 0, 1
+_TOUCHED, _GAINS, _HITS, _DONE = range(4)
+
+
+class _Goal(NamedTuple):
+    target: int
+    kind: int
+    ideal: int
+    """No distance can be less, so reaching this one ends the pass."""
+
+
+class _Log(NamedTuple):
+    gains: Int32s
+    """For each edge that raised its head: its step, and the gain that it built on."""
+    hits: Int64s
+    """The gains at the target, and their values."""
+    counts: Int64s
+
+
+def walks_to(stream: Stream, source: int, target: int, metric: str, scope: Scope, ideal: int) -> Walks:
+    """Ever better walks to the target, and the edges on them. Outbound only."""
+    workspace = stream.workspace()
+    workspace.start_at(source)
+    workspace.state[source, ANSWER] = -1
+    legs = [leg for leg, _ in stream.legs(workspace, scope, target)]
+    room = sum(leg.end - leg.first for leg in legs)  # only the pages that are written take memory
+    log = _Log(np.empty((room, 2), np.int32), np.empty((room, 2), np.int64), np.array([1, 0, 0, 0]))
+    goal = _Goal(target, KINDS.get(metric, START), ideal)
+    for leg in legs:
+        shift = 0 if leg.table is stream.table else len(stream.table)
+        if not log.counts[_DONE]:
+            _trace(leg, shift, goal, workspace.state, workspace.touched, log)
+    workspace.count = int(log.counts[_TOUCHED])
+    workspace.clean()
+    give_back(workspace)
+
+    hits = log.hits[: log.counts[_HITS]]
+    kept = _ancestors(log.gains[: log.counts[_GAINS]], hits)
+    positions, previous = log.gains[kept, _STEP], log.gains[kept, _PREVIOUS]
+    steps = stream.table[positions[positions < len(stream.table)]]
+    if stream.tail:
+        steps = np.concatenate(
+            [steps, stream.tail.outbound.table[positions[len(steps) :] - len(stream.table)]]
+        )
+    value = np.zeros(len(kept), np.int64)
+    value[np.searchsorted(kept, hits[:, 0])] = hits[:, 1]
+    ends = (stream.vertices_of(steps[:, column]) for column in (TAIL, HEAD))
+    edges = Edges(*ends, *(steps[:, column].astype(np.int64) for column in (DEPARTURE, ARRIVAL)))
+    return Walks(edges, value, np.where(previous < 0, -1, np.searchsorted(kept, previous)).astype(np.int32))
+
+
+@lean_kernel
+def _trace(leg: Leg, shift: int, goal: _Goal, state: Array, touched: Int32s, log: _Log) -> None:
+    """As the plain passes, but a row's answer names the gain that gave it its value."""
+    table, counts, forever = leg.table, log.counts, np.iinfo(state.dtype).max
+    first, end = word_range(leg)
+    for index in range(first, end):
+        first_step, bits = word_at(leg, index)
+        while bits:
+            at = first_step + lowest_bit(bits)
+            bits &= bits - ONE
+            tail, head = np.uint32(table[at, TAIL]), np.uint32(table[at, HEAD])
+            departure, arrival = table[at, DEPARTURE], table[at, ARRIVAL]
+            offered, gain = np.int64(state[tail, VALUE]), np.int64(state[tail, ANSWER])
+            if offered <= state[head, VALUE] or outside_window(leg, at):
+                continue
+            if arrival != HOLD:
+                if goal.kind == START:
+                    offered = min(offered, departure)
+                else:
+                    offered -= 1 if goal.kind == HOPS else arrival - departure
+                if offered <= state[head, VALUE]:
+                    continue
+                log.gains[counts[_GAINS], _STEP], log.gains[counts[_GAINS], _PREVIOUS] = (
+                    shift + np.int64(at),
+                    gain,
+                )
+                gain = np.int64(counts[_GAINS])
+                counts[_GAINS] += 1
+            touched[counts[_TOUCHED]] = head
+            counts[_TOUCHED] += state[head, VALUE] < 0
+            state[head, VALUE], state[head, ANSWER] = offered, gain
+            if head == goal.target:
+                log.hits[counts[_HITS], 0], log.hits[counts[_HITS], 1] = gain, offered
+                counts[_HITS] += 1
+                if (forever if goal.kind in (TRANSIT, HOPS) else arrival) - offered <= goal.ideal:
+                    counts[_DONE] = True
+                    return
+
+
+@kernel
+def _ancestors(gains: Int32s, hits: Int64s) -> Int64s:
+    needed = np.zeros(len(gains), np.bool_)
+    for gain in hits[:, 0]:
+        while gain >= 0 and not needed[gain]:
+            needed[gain], gain = True, gains[gain, _PREVIOUS]
+    return np.flatnonzero(needed)

@@ -1,0 +1,46 @@
+"""The state of a pass. Every query leaves it clean, so a query costs what it touches."""
+
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+
+from substream.arrays import Int32s
+from substream.machine.layout import ANSWER, VALUE
+
+
+class Workspace:
+    def __init__(self, rows: int, dtype: np.dtype[Any]) -> None:
+        self.rows, self.forever, self.unreached = rows, int(np.iinfo(dtype).max), int(np.iinfo(dtype).min)
+        self.state = np.empty((rows, 2), dtype)
+        self.state[:, VALUE], self.state[:, ANSWER] = self.unreached, self.forever
+        self.touched: Int32s = np.empty(rows + 1, np.int32)
+        self.count = 0
+
+    def start_at(self, source: int) -> None:
+        self.state[source, VALUE], self.touched[0], self.count = self.forever, source, 1
+
+    def reached(self) -> Int32s:
+        return self.touched[: self.count]
+
+    def clean(self) -> None:
+        self.state[self.reached()] = self.unreached, self.forever
+
+
+_idle: dict[int, list[Workspace]] = defaultdict(list)
+
+
+def borrow(rows: int, dtype: np.dtype[Any]) -> Workspace:
+    """Any graph may use any workspace that is large enough."""
+    try:
+        workspace = _idle[dtype.itemsize].pop()
+        if workspace.rows >= rows:
+            return workspace
+    except IndexError:
+        pass
+    return Workspace(rows + rows // 32, dtype)
+
+
+def give_back(workspace: Workspace) -> None:
+    """Only after a query that ended well: one that failed may have left it dirty."""
+    _idle[workspace.state.itemsize].append(workspace)

@@ -1,0 +1,1 @@
+"""Scoring all vertices at once, many sources to a pass."""

@@ -1,0 +1,121 @@
+"""One ranking question on one graph: all scores, the best few, or a shard for another machine."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from substream.arrays import Floats, Int32s
+from substream.contents import Contents
+from substream.edges import Edges
+from substream.progress import Progress, part, silent
+from substream.queries.distances import closeness_of, reach
+from substream.queries.question import Scope
+from substream.queries.stream import Stream
+from substream.queries.usable import usable_edges
+from substream.ranking import top
+from substream.ranking.scorer import Scorer
+from substream.ranking.waves import BATCHES
+from substream.sorting import by_departure
+from substream.terms import MEASURES
+from substream.threads import in_parallel, watched
+
+_SOURCES_PER_TURN = 16
+
+
+class Question(NamedTuple):
+    measure: str
+    inbound: bool
+    scope: Scope
+
+
+class Ranker:
+    """Scores are in ticks. A vertex that is not among the `sources` scores 0."""
+
+    def __init__(
+        self, graph: Contents, question: Question, threads: int | None = None, progress: Progress = silent
+    ) -> None:
+        self._graph, self._question, self._threads = graph, question, threads
+        edges = watched(self._edges_in_question, lambda: progress("preparing", 0.0), graph.edge_count)
+        self._edges, self._scorer = edges, None
+        if question.scope.max_wait is None and len(edges.tail):
+            self._scorer = Scorer(edges, graph.vertices.count, graph.floor, threads, progress)
+        self.sources: Int32s = self._scorer.sources if self._scorer else np.unique(edges.tail)
+
+    @property
+    def seconds(self) -> float:
+        """A rough estimate for all sources on one thread."""
+        if self._scorer:
+            return self._scorer.seconds
+        index = self._graph.index
+        side = index.inbound if self._question.inbound else index.outbound
+        return len(self.sources) * 1e-4 + side.edges_read * 3e-9
+
+    @property
+    def most_shards(self) -> int:
+        return math.ceil(len(self.sources) / self._run)
+
+    def shard(self, number: int, shards: int) -> Int32s:
+        """Every `shards`-th run of the sources, so that all shards take about equally long."""
+        return self.sources[np.arange(len(self.sources)) // self._run % shards == number]
+
+    def scores(self, sources: Int32s, progress: Progress = silent) -> Floats:
+        if self._scorer:
+            return self._scorer.scores(sources, MEASURES.index(self._question.measure), progress)
+        stream, scores = Stream(self._graph, self._question.inbound), np.empty(len(sources))
+
+        def score_some(first: int) -> None:
+            for place in range(first, min(first + _SOURCES_PER_TURN, len(sources))):
+                scores[place] = self._score_alone(stream, int(sources[place]))
+                progress("ranking", place / len(sources))
+
+        in_parallel(score_some, range(0, len(sources), _SOURCES_PER_TURN), self._threads)
+        return scores
+
+    def contenders(self, count: int, progress: Progress = silent) -> Int32s | None:
+        """Sources that hold the best `count`, ties included. None where scoring all is as quick."""
+        if (
+            not self._scorer
+            or self._question.measure != "closeness"
+            or not 0 < 4 * count <= len(self.sources)
+        ):
+            return None
+        if self.seconds < 3 * top.SECONDS_PER_EDGE * len(self._edges.tail):
+            return None
+        vertices, floor = self._graph.vertices.count, self._graph.floor
+        found = top.candidates(self._edges, vertices, floor, count, self.seconds / 3, self._threads, progress)
+        if found is None or 2 * len(found) > len(self.sources):
+            return None
+        chosen = np.zeros(vertices, np.bool_)
+        chosen[found] = True
+        return self.sources[chosen[self.sources]]
+
+    def best(self, count: int | None, progress: Progress = silent) -> tuple[Int32s, Floats]:
+        """Sources with their scores: all of them, or enough for the best `count`."""
+        some = None if count is None else self.contenders(count, part(progress, 0, 0.5))
+        if some is None:
+            return self.sources, self.scores(self.sources, progress)
+        return some, self.scores(some, part(progress, 0.5, 1))
+
+    @property
+    def _run(self) -> int:
+        """A whole wave, so that splitting a ranking adds no passes."""
+        return self._scorer.width * BATCHES if self._scorer else _SOURCES_PER_TURN
+
+    def _edges_in_question(self) -> Edges:
+        edges, (start, end, _) = self._graph.edges(), self._question.scope
+        if (start, end) != self._graph.extent[:2]:
+            edges = edges.take((edges.departure >= start) & (edges.arrival <= end))
+        if self._question.inbound:
+            edges = edges.take(slice(None, None, -1))
+            edges = by_departure(
+                Edges(edges.head.copy(), edges.tail.copy(), ~edges.arrival, ~edges.departure)
+            )
+        return edges
+
+    def _score_alone(self, stream: Stream, source: int) -> float:
+        measure, _, scope = self._question
+        if measure == "closeness":
+            return closeness_of(self._graph, reach(stream, source, "fastest", scope)[1])
+        heads = usable_edges(stream, source, scope).head
+        return len(heads) if measure == "reachable_edges" else len(np.unique(heads[heads != source]))

@@ -1,0 +1,89 @@
+"""Stable orders of integer keys, quick on the sorted input that temporal data often is."""
+
+import numpy as np
+
+from substream.arrays import Array, Int32s, Int64s, Words, frozen
+from substream.edges import Edges
+from substream.jit import kernel
+
+_DIGIT_BITS = 11
+_FEW = 48
+
+
+def is_sorted(keys: Array) -> bool:
+    return bool((keys[1:] >= keys[:-1]).all())
+
+
+def stable_order(keys: Array) -> Int32s:
+    if is_sorted(keys):
+        return np.arange(len(keys), dtype=np.int32)
+    return _radix_order(frozen(np.ascontiguousarray(keys, np.int64)))
+
+
+def by_departure(edges: Edges) -> Edges:
+    return edges if is_sorted(edges.departure) else edges.take(stable_order(edges.departure))
+
+
+def least_first(keys: Int64s, ties: Int64s, count: int) -> Int32s:
+    """The positions of the `count` least keys, in order. Equal keys are in order of `ties`."""
+    if min(count, len(keys)) <= _FEW:
+        return _few_least(keys, ties, min(count, len(keys)))
+    if count < len(keys) // 2:
+        near = np.flatnonzero(keys <= np.partition(keys, count - 1)[count - 1]).astype(np.int32)
+        order = near[stable_order(ties[near])]
+    else:
+        order = stable_order(ties)
+    return order[stable_order(keys[order])[:count]]
+
+
+@kernel
+def _few_least(keys: Int64s, ties: Int64s, count: int) -> Int32s:
+    order = np.empty(count + 1, np.int32)
+    for at in range(len(keys)):
+        place = min(at, count)
+        while place and (keys[at], ties[at]) < (keys[order[place - 1]], ties[order[place - 1]]):
+            order[place] = order[place - 1]
+            place -= 1
+        order[place] = at
+    return order[:count]
+
+
+@kernel
+def _radix_order(keys: Int64s) -> Int32s:
+    """Sorts words that hold 32 bits of a key above its position: the low half, then the high one."""
+    least = most = keys[0]
+    for key in keys:
+        least, most = min(least, key), max(most, key)
+    spread, half = np.uint64(most - least), np.uint64(32)
+    words, spare = np.empty(len(keys), np.uint64), np.empty(len(keys), np.uint64)
+    for at in range(len(keys)):
+        words[at] = np.uint64(keys[at] - least) << half | np.uint64(at)
+    words, spare = _sort_upper_half(words, spare, spread)
+    if spread >> half:
+        for at in range(len(keys)):
+            position = np.uint32(words[at])
+            words[at] = np.uint64(keys[position] - least) >> half << half | position
+        words, spare = _sort_upper_half(words, spare, spread >> half)
+    order = np.empty(len(keys), np.int32)
+    for at in range(len(keys)):
+        order[at] = np.uint32(words[at])
+    return order
+
+
+@kernel
+def _sort_upper_half(words: Words, spare: Words, largest: np.uint64) -> tuple[Words, Words]:
+    mask, places = np.uint64(2**_DIGIT_BITS - 1), np.empty(2**_DIGIT_BITS, np.uint32)
+    for low in range(0, 32, _DIGIT_BITS):
+        if not largest >> np.uint64(low):
+            break
+        shift, before = np.uint64(32 + low), 0
+        places[:] = 0
+        for word in words:
+            places[word >> shift & mask] += 1
+        for digit in range(len(places)):
+            places[digit], before = before, before + places[digit]
+        for word in words:
+            spare[places[word >> shift & mask]] = word
+            places[word >> shift & mask] += 1
+        words, spare = spare, words
+    return words, spare

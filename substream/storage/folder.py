@@ -1,0 +1,156 @@
+"""A graph's contents in a folder: a file for what is indexed, one for what was appended, and a manifest."""
+
+import secrets
+from dataclasses import asdict
+from decimal import Decimal
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar
+
+from substream.arrays import Array
+from substream.clock import Clock
+from substream.contents import Contents, Extent
+from substream.edges import Edges
+from substream.errors import SubstreamError
+from substream.index.bitmaps import Bitmaps
+from substream.index.index import Index, Side
+from substream.index.settings import IndexSettings
+from substream.index.steps import Steps
+from substream.progress import Progress, silent
+from substream.storage.arrays import corrupt, map_arrays, write_arrays
+from substream.storage.durable import make_folder, sync_folder
+from substream.storage.manifest import Manifest, read_manifest, write_manifest
+from substream.texts import Texts
+from substream.vertices import Vertices
+
+SUFFIX = ".arrays"
+_Group = TypeVar("_Group", Edges, Texts, Steps, Bitmaps)
+_PER_SIDE = ("substream_of", "first", "sizes", "members")
+
+
+class Stored(NamedTuple):
+    contents: Contents
+    manifest: Manifest
+    stamps: dict[str, list[int]]
+    """Of the files, as they were when they were checked."""
+
+
+def save(contents: Contents, folder: Path) -> None:
+    make_folder(folder)
+    manifest = write_files(contents, folder)
+    write_manifest(folder, manifest)
+    remove_unused(folder, manifest)
+
+
+def write_files(
+    contents: Contents, folder: Path, earlier: Stored | None = None, progress: Progress = silent
+) -> Manifest:
+    """Write what `earlier` does not have already. Nothing is published until the manifest is written."""
+    index, vertices, token = contents.index, contents.vertices, secrets.token_hex(8)
+    if earlier and earlier.contents.index is index:
+        files = {"indexed": earlier.manifest["files"]["indexed"]}
+    else:
+        arrays = _named("edges", contents.indexed) | _named("ids", vertices.indexed)
+        arrays |= _named("names", vertices.names)
+        for name, side in (("out", index.outbound), ("in", index.inbound)):
+            arrays |= _named(name, side.steps) | _named(name, side.bitmaps)
+            arrays |= {f"{name}.{field}": getattr(side, field) for field in _PER_SIDE}
+        files = {"indexed": write_arrays(folder / f"indexed-{token}{SUFFIX}", arrays, progress)}
+    if contents.appended:
+        arrays = _named("appended", contents.appended) | _named("added", vertices.added)
+        files["appended"] = write_arrays(folder / f"appended-{token}{SUFFIX}", arrays)
+    sync_folder(folder)
+    return {
+        "graph": {key: _exactly(value) for key, value in contents.describe().items()},
+        "clock": asdict(contents.clock),
+        "extent": contents.extent._asdict(),
+        "index": {
+            "settings": asdict(index.settings),
+            "origin": index.origin,
+            "vertex_rows": index.vertex_rows,
+            "has_cycles": index.has_cycles,
+            "edges_read": {"out": index.outbound.edges_read, "in": index.inbound.edges_read},
+        },
+        "files": files,
+    }
+
+
+def remove_unused(folder: Path, *manifests: Manifest) -> None:
+    used = {entry["name"] for manifest in manifests for entry in manifest.get("files", {}).values()}
+    for pattern in (f"indexed-*{SUFFIX}", f"appended-*{SUFFIX}"):
+        for path in folder.glob(pattern):
+            if path.name not in used:
+                path.unlink(missing_ok=True)
+
+
+def load(folder: Path, thorough: bool = False) -> Stored:
+    while True:
+        manifest = _present(folder)
+        try:
+            return open_version(folder, manifest, thorough)
+        except FileNotFoundError as missing:
+            if _present(folder) == manifest:  # otherwise a new version has just replaced this one
+                raise corrupt(f"{Path(missing.filename).name} is missing") from None
+
+
+def description(manifest: Manifest) -> dict[str, Any]:
+    """What `Contents.describe` gives, without opening the files."""
+    graph = dict(manifest["graph"])
+    for key in ("start", "end", "closeness_floor"):
+        graph[key] = Decimal(graph[key]) if isinstance(graph[key], str) else graph[key]
+    return graph
+
+
+def _present(folder: Path) -> Manifest:
+    try:
+        manifest = read_manifest(folder)
+    except (FileNotFoundError, NotADirectoryError):
+        manifest = {}
+    if "files" not in manifest:
+        raise SubstreamError("graph_not_found", f"The folder {folder.name!r} holds no stored graph.")
+    return manifest
+
+
+def open_version(folder: Path, manifest: Manifest, thorough: bool = False) -> Stored:
+    arrays: dict[str, Array] = {}
+    stamps = {}
+    for entry in manifest["files"].values():
+        some, stamps[entry["name"]] = map_arrays(folder, entry, thorough)
+        arrays |= some
+
+    def group(kind: type[_Group], name: str) -> _Group:
+        return kind(*(arrays[f"{name}.{field}"] for field in kind._fields))
+
+    graph, about = manifest["graph"], manifest["index"]
+    outbound, inbound = (
+        Side(
+            group(Steps, name),
+            group(Bitmaps, name),
+            edges_read=about["edges_read"][name],
+            **{field: arrays[f"{name}.{field}"] for field in _PER_SIDE},
+        )
+        for name in ("out", "in")
+    )
+    settings, seconds = IndexSettings(**about["settings"]), graph["index"]["build_seconds"]
+    names, added = (group(Texts, name) if f"{name}.utf8" in arrays else None for name in ("names", "added"))
+    contents = Contents(
+        group(Edges, "edges"),
+        Vertices(group(Texts, "ids"), names, added),
+        Index(
+            outbound, inbound, about["origin"], about["vertex_rows"], about["has_cycles"], settings, seconds
+        ),
+        Extent(**manifest["extent"]),
+        Clock(**manifest["clock"]),
+        graph["directed"],
+        graph["read_as"],
+        tuple(graph["warnings"]),
+        group(Edges, "appended") if "appended" in manifest["files"] else None,
+    )
+    return Stored(contents, manifest, stamps)
+
+
+def _named(name: str, group: Edges | Texts | Steps | Bitmaps | None) -> dict[str, Array]:
+    return {} if group is None else {f"{name}.{field}": array for field, array in group._asdict().items()}
+
+
+def _exactly(value: Any) -> Any:
+    return format(value, "f") if isinstance(value, Decimal) else value

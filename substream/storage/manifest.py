@@ -1,0 +1,42 @@
+"""The one file that says what a graph's folder holds. Replacing it publishes a version."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import xxhash
+
+from substream.errors import SubstreamError
+from substream.storage.arrays import corrupt
+from substream.storage.durable import replace_file
+
+FORMAT = 1
+MANIFEST = "manifest.json"
+
+Manifest = dict[str, Any]
+
+
+def write_manifest(folder: Path, manifest: Manifest) -> None:
+    body = {"format": FORMAT} | {key: value for key, value in manifest.items() if key != "checksum"}
+    replace_file(folder / MANIFEST, json.dumps(body | {"checksum": _checksum(body)}).encode())
+
+
+def read_manifest(folder: Path) -> Manifest:
+    try:
+        manifest: Manifest = json.loads((folder / MANIFEST).read_bytes())
+        newer = manifest["format"] > FORMAT
+    except (ValueError, TypeError, KeyError, RecursionError):
+        raise corrupt(f"{MANIFEST} cannot be read") from None
+    if newer:
+        raise SubstreamError(
+            "format_too_new",
+            f"The graph is stored in format {manifest['format']}, and this release knows up to {FORMAT}. "
+            "Upgrade Substream.",
+        )
+    if manifest.pop("checksum", None) != _checksum(manifest):
+        raise corrupt(f"{MANIFEST} does not match its checksum")
+    return manifest
+
+
+def _checksum(body: Manifest) -> str:
+    return xxhash.xxh3_128_hexdigest(json.dumps(body).encode())

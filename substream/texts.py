@@ -1,0 +1,63 @@
+"""Strings as two plain arrays, which a file can hold and a kernel can search."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from substream.arrays import Array, Int64s, frozen
+from substream.jit import inlined, kernel, lean_kernel
+
+
+class Texts(NamedTuple):
+    offsets: Int64s
+    utf8: Array
+
+    @classmethod
+    def of(cls, strings: pa.Array) -> "Texts":
+        strings = strings.cast(pa.large_string())
+        _, offset_buffer, data = strings.buffers()
+        offsets = np.frombuffer(offset_buffer, np.int64, len(strings) + 1, 8 * strings.offset)
+        utf8 = np.frombuffer(data or b"", np.uint8)[offsets[0] : offsets[-1]]
+        return cls(frozen(offsets - offsets[0]), frozen(utf8))
+
+    def to_arrow(self) -> pa.LargeStringArray:
+        buffers = [None, pa.py_buffer(self.offsets), pa.py_buffer(self.utf8)]
+        return pa.Array.from_buffers(pa.large_string(), len(self.offsets) - 1, buffers)
+
+
+@inlined
+def _compare(offsets: Int64s, utf8: Array, number: int, wanted: Array, start: int, end: int) -> int:
+    """UTF-8 bytes compare as their code points do."""
+    first, length = offsets[number], offsets[number + 1] - offsets[number]
+    for at in range(min(length, end - start)):
+        if utf8[first + at] != wanted[start + at]:
+            return -1 if utf8[first + at] < wanted[start + at] else 1
+    return int(length - (end - start))
+
+
+@inlined
+def _search(offsets: Int64s, utf8: Array, wanted: Array, start: int, end: int) -> int:
+    low, high = 0, len(offsets) - 1
+    while low < high:
+        middle = (low + high) // 2
+        order = _compare(offsets, utf8, middle, wanted, start, end)
+        if order == 0:
+            return middle
+        low, high = (middle + 1, high) if order < 0 else (low, middle)
+    return ~low
+
+
+@lean_kernel
+def find(offsets: Int64s, utf8: Array, wanted: bytes) -> int:
+    """A string's place among sorted ones. If it is absent, the complement of the place it would take."""
+    return _search(offsets, utf8, wanted, 0, len(wanted))  # type: ignore[arg-type]
+
+
+@kernel
+def find_all(texts: Texts, wanted: Texts) -> Int64s:
+    places = np.empty(len(wanted.offsets) - 1, np.int64)
+    for number in range(len(places)):
+        start, end = wanted.offsets[number], wanted.offsets[number + 1]
+        places[number] = _search(texts.offsets, texts.utf8, wanted.utf8, start, end)
+    return places

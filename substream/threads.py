@@ -1,0 +1,58 @@
+"""Spreading `nogil` kernels over the cores."""
+
+import os
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from typing import TypeVar
+
+Item = TypeVar("Item")
+Outcome = TypeVar("Outcome")
+
+_PROMPT_EDGES = 1_000_000
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def in_parallel(work: Callable[[Item], Outcome], items: Sequence[Item], threads: int | None) -> list[Outcome]:
+    """`work` on each item, with the caller as one of the threads. The first failure stops the rest."""
+    outcomes: dict[int, Outcome] = {}
+    failures: list[BaseException] = []
+    turns = iter(range(len(items)))
+
+    def take_turns() -> None:
+        try:
+            for turn in turns:
+                if failures:
+                    return
+                outcomes[turn] = work(items[turn])
+        except BaseException as failure:
+            failures.append(failure)
+
+    others = [threading.Thread(target=take_turns) for _ in range(min(threads or cores(), len(items)) - 1)]
+    for thread in others:
+        thread.start()
+    take_turns()
+    for thread in others:
+        thread.join()
+    if failures:
+        raise failures[0]
+    return [outcomes[turn] for turn in range(len(items))]
+
+
+def watched(work: Callable[[], Outcome], pulse: Callable[[], None], edges: int) -> Outcome:
+    """Work on `edges` edges that cannot report on itself, with a `pulse` that can raise to give it up.
+
+    Work that is given up runs on to its end unseen, so it must change nothing but its own arrays.
+    """
+    pulse()
+    if edges < _PROMPT_EDGES:
+        return work()
+    pool = ThreadPoolExecutor(1)
+    outcome = pool.submit(work)
+    pool.shutdown(wait=False)
+    while not wait([outcome], timeout=0.2).done:
+        pulse()
+    return outcome.result()

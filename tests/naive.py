@@ -1,0 +1,87 @@
+"""Every answer by the plainest means: the best walk that ends with each edge, relaxed until nothing changes.
+
+An edge is (source, target, departure, arrival). This shares no code and no idea with the kernels.
+"""
+
+import math
+
+METRICS = ["fastest", "earliest_arrival", "latest_departure", "shortest", "hops"]
+
+
+def vertices_of(edges):
+    return sorted({end for edge in edges for end in edge[:2]})
+
+
+def within(edges, start=None, end=None):
+    return [it for it in edges if (start is None or it[2] >= start) and (end is None or it[3] <= end)]
+
+
+def may_follow(first, second, max_wait):
+    wait = second[2] - first[3]
+    return first[1] == second[0] and wait >= 0 and (max_wait is None or wait <= max_wait)
+
+
+def walks(edges, source, start=None, end=None, max_wait=None):
+    """For each usable edge: the latest start, the least transit and the fewest hops of walks ending with it."""
+    edges = within(edges, start, end)
+    best = {at: (edge[2], edge[3] - edge[2], 1) for at, edge in enumerate(edges) if edge[0] == source}
+    leaving, pending = {}, list(best)
+    for at, edge in enumerate(edges):
+        leaving.setdefault(edge[0], []).append((at, edge))
+    while pending:
+        first = pending.pop(0)
+        for at, edge in leaving.get(edges[first][1], ()):
+            if may_follow(edges[first], edge, max_wait):
+                began, transit, hops = best[first]
+                old = best.get(at, (-math.inf, math.inf, math.inf))
+                new = (max(old[0], began), min(old[1], transit + edge[3] - edge[2]), min(old[2], hops + 1))
+                if new != old:
+                    best[at] = new
+                    pending.append(at)
+    return [(edges[at], *values) for at, values in best.items()]
+
+
+def best_of(metric, values):
+    return max(values) if metric == "latest_departure" else min(values)
+
+
+def distances_from(edges, source, metric="fastest", **scope):
+    found = {}
+    for (_, target, _, arrival), began, transit, hops in walks(edges, source, **scope):
+        values = dict(zip(METRICS, (arrival - began, arrival, began, transit, hops), strict=True))
+        found.setdefault(target, []).append(values[metric])
+    return {target: best_of(metric, values) for target, values in found.items() if target != source}
+
+
+def distances_to(edges, target, metric="fastest", **scope):
+    rows = {source: distances_from(edges, source, metric, **scope) for source in vertices_of(edges)}
+    return {source: row[target] for source, row in rows.items() if target in row}
+
+
+def in_order(distances, metric="fastest"):
+    sign = -1 if metric == "latest_departure" else 1
+    return sorted(distances.items(), key=lambda row: (sign * row[1], row[0]))
+
+
+def score(edges, vertex, measure="closeness", direction="out", start=None, end=None, max_wait=None):
+    floor = min((edge[3] - edge[2] for edge in edges if edge[3] > edge[2]), default=1)
+    if measure == "reachable_edges":
+        edges = within(edges, start, end)
+        if direction == "in":
+            edges = [(target, source, -arrival, -departure) for source, target, departure, arrival in edges]
+        return len(walks(edges, vertex, max_wait=max_wait))
+    find = distances_from if direction == "out" else distances_to
+    durations = find(edges, vertex, start=start, end=end, max_wait=max_wait).values()
+    return len(durations) if measure == "reach" else math.fsum(1 / max(it, floor) for it in durations)
+
+
+def profile(edges, source, target, **scope):
+    pairs = {(began, edge[3]) for edge, began, _, _ in walks(edges, source, **scope) if edge[1] == target}
+    beaten = {a for a in pairs for b in pairs if a != b and b[0] >= a[0] and b[1] <= a[1]}
+    return [] if source == target else sorted(pairs - beaten)
+
+
+def length_of(path, metric):
+    first, last = path[0][2], path[-1][3]
+    values = (last - first, last, first, sum(edge[3] - edge[2] for edge in path), len(path))
+    return values[METRICS.index(metric)]
