@@ -15,6 +15,7 @@ from substream.edges import EdgeList
 from substream.progress import Progress, silent
 from substream.reading.dates import MonthComesFirst
 from substream.reading.formats import open_file
+from substream.reading.heartbeat import Heartbeat
 from substream.reading.memory import memory_table
 from substream.reading.options import ReadLimits, ReadOptions
 from substream.reading.rows import RowReader, find_rows
@@ -47,7 +48,11 @@ def read_more(
     """Read a further piece of the graph whose first upload gave `read_as`, in that graph's unit."""
     source = _rereadable(source)
     options = replace(options, on_error=options.on_error or read_as.get("on_error"))
-    return _in_either_date_order(lambda chosen: _read(source, read_as, chosen, limits, progress), options)
+    with Heartbeat(progress) as heart:
+        graph = _in_either_date_order(lambda chosen: _read(source, read_as, chosen, limits, heart), options)
+    heart.share = 1.0
+    heart.pulse()
+    return graph
 
 
 def preview(
@@ -116,29 +121,19 @@ def warm_up() -> None:
 
 
 def _read(
-    source: object, earlier: dict[str, Any], options: ReadOptions, limits: ReadLimits, progress: Progress
+    source: object, earlier: dict[str, Any], options: ReadOptions, limits: ReadLimits, heart: Heartbeat
 ) -> EdgeList:
-    share = 0.0
-
-    def pulse() -> None:
-        progress("reading", share)
-
-    pulse()
-    with _opened(source, options, Intake(limits, pulse=pulse), earlier) as table:
+    with _opened(source, options, Intake(limits, pulse=heart.pulse), earlier) as table:
         top, first, others = find_rows(table, options)
+        reader = RowReader(table, top, first, options, limits, earlier)
         with closing(_read_ahead(first, others)) as batches:
-            reader = None
             for batch in batches:
-                reader = reader or RowReader(table, top, batch, options, limits, earlier)
                 reader.add(batch)
-                share = max(share, 0.9 * min(1.0, table.share() if table.share else 0.0))
-                pulse()
-    assert reader is not None
+                heart.share = max(heart.share, 0.9 * min(1.0, table.share() if table.share else 0.0))
+                heart.pulse()
     if doubt := reader.times.doubt():
         raise doubt
-    graph = reader.finish(pulse)
-    progress("reading", 1.0)
-    return graph
+    return reader.finish(heart.pulse)
 
 
 @contextmanager

@@ -8,12 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 from substream.arrays import Array, Int64s
-from substream.jit import inlined, kernel
+from substream.jit import inlined, lean_kernel
+from substream.machine.bits import lowest_bit
 from substream.reading.cells import Cells
 from substream.reading.table import Batch
 
 _TAB, _LF, _CR, _SPACE, _QUOTE, _HASH, _PERCENT, _BACKTICK = b'\t\n\r "#%`'
 _OPEN, _LITERAL = -1, -2
+_WORD = 8
+_EACH_BYTE, _HIGH_BITS = np.uint64(0x0101010101010101), np.uint64(0x8080808080808080)
 
 
 class Split(NamedTuple):
@@ -32,8 +35,8 @@ def split(
 
     A space as `delimiter` stands for any run of spaces and tabs.
     """
-    # The kernel's loops stop at this last line end, and so need no other bound.
-    data = np.frombuffer(bytearray(text + b"\n"), np.uint8)
+    # The kernel's loops stop at these last line ends, and so need no other bound.
+    data = np.frombuffer(bytearray().join((text, b"\n" * _WORD)), np.uint8)
     spans = np.empty(2 * len(data) + 2, np.uint32 if len(data) < 2**32 else np.uint64)
     first_cell, lines = np.empty((2, len(data) // 2 + 2), np.int64)
     marked = np.empty(len(lines), bool)
@@ -61,7 +64,23 @@ def _ends_cell(byte: int, delimiter: int) -> bool:
     return (byte == delimiter) | (byte == _LF) | (byte == _CR) | ((byte == _TAB) & (delimiter == _SPACE))
 
 
-@kernel
+@inlined
+def _next_mark(data: Array, at: int, delimiter: int) -> int:
+    """The next delimiter or control character, eight bytes at a time. Only a word's first flag is exact."""
+    while True:
+        word = np.uint64(0)
+        for place in range(_WORD):
+            word |= np.uint64(data[np.uint64(at) + np.uint64(place)]) << np.uint64(8 * place)
+        others = word ^ _EACH_BYTE * np.uint64(delimiter)
+        flags = (
+            (word - _EACH_BYTE * np.uint64(_CR + 1)) & ~word | (others - _EACH_BYTE) & ~others
+        ) & _HIGH_BITS
+        if flags:
+            return at + (int(lowest_bit(flags)) >> 3)
+        at += _WORD
+
+
+@lean_kernel
 def _closing_quote(data: Array, at: int, delimiter: int) -> int:
     """Quotes count only around a whole cell. Any others are part of the text."""
     at += 1
@@ -75,7 +94,7 @@ def _closing_quote(data: Array, at: int, delimiter: int) -> int:
     return at if _ends_cell(data[after], delimiter) else _LITERAL
 
 
-@kernel
+@lean_kernel
 def _unquote(data: Array, start: int, close: int) -> tuple[int, int]:
     """Undo doubled quotes in place. Gives the text's new end and the line ends within it."""
     end, at, breaks = start, start, 0
@@ -88,7 +107,7 @@ def _unquote(data: Array, start: int, close: int) -> tuple[int, int]:
     return end, breaks
 
 
-@kernel
+@lean_kernel
 def _split(
     data: Array,
     delimiter: int,
@@ -100,7 +119,7 @@ def _split(
     lines: Int64s,
     marked: Array,
 ) -> tuple[int, int, int, bool]:
-    size = len(data) - 1
+    size = len(data) - _WORD
     rows = at = first_cell[0] = 0
     while at < size:
         row_start, breaks = at, 0
@@ -126,9 +145,9 @@ def _split(
                 while not _ends_cell(data[at], delimiter):
                     at += 1
             else:
-                start = at
+                start, at = at, _next_mark(data, at, delimiter)
                 while not _ends_cell(data[np.uint64(at)], delimiter):
-                    at += 1
+                    at = _next_mark(data, at + 1, delimiter)
                 end = at
                 while end > start and _is_padding(data[end - 1], delimiter):
                     end -= 1
@@ -152,7 +171,7 @@ def _split(
     return rows, at, line, False
 
 
-@kernel
+@lean_kernel
 def _column(spans: Array, first_cell: Int64s, at: int, start: Int64s, end: Int64s) -> None:
     for row in range(len(start)):
         cell = first_cell[row] + at

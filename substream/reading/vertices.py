@@ -8,10 +8,12 @@ import pyarrow.compute as pc
 
 from substream.arrays import Array, Int32s, Int64s, Words
 from substream.jit import inlined, kernel
+from substream.machine.bits import prefetch
 from substream.reading.cells import Cells, to_numpy
 
 _MIX = np.uint64(0x9E3779B97F4A7C15)
 _WORD = 8
+_AHEAD = 32
 
 
 class VertexNumbers:
@@ -32,8 +34,9 @@ class VertexNumbers:
     def number(self, ids: Cells) -> Int32s:
         """Numbers count up in the order of first sight. No id may be empty."""
         rows = len(ids.start)
-        self._text = _with_room(self._text, int(self._offsets[self.count] + ids.sizes.sum()))
-        self._offsets = _with_room(self._offsets, self.count + rows + 1)
+        used = int(self._offsets[self.count])
+        self._text = _with_room(self._text, used, int(ids.end.sum() - ids.start.sum()))
+        self._offsets = _with_room(self._offsets, self.count + 1, rows)
         keys, numbers = self._keys(ids), np.empty(rows, np.int32)
         done = 0
         while True:
@@ -70,11 +73,12 @@ class VertexNumbers:
         return keys
 
 
-def _with_room(array: Array, size: int) -> Array:
-    if size <= len(array):
+def _with_room(array: Array, used: int, more: int) -> Array:
+    """The spare room costs no memory until it is written to."""
+    if used + more <= len(array):
         return array
-    larger = np.empty(size + size // 2, array.dtype)
-    larger[: len(array)] = array
+    larger = np.empty(2 * (used + more), array.dtype)
+    larger[:used] = array[:used]
     return larger
 
 
@@ -90,9 +94,14 @@ def _find_keys(data: Array, start: Int64s, end: Int64s, seed: np.uint64, keys: W
     for row in range(len(start)):
         key = np.uint64(0)
         for first in range(start[row], end[row], _WORD):
-            word = np.uint64(0)
-            for at in range(first, min(first + _WORD, end[row])):
-                word = word << np.uint64(8) | np.uint64(data[np.uint64(at)])
+            word, size = np.uint64(0), min(_WORD, end[row] - first)
+            if first + _WORD <= len(data):
+                for at in range(_WORD):  # a fixed count, which compiles to one load
+                    word = word << np.uint64(8) | np.uint64(data[np.uint64(first) + np.uint64(at)])
+                word >>= np.uint64(8 * (_WORD - size))
+            else:
+                for at in range(size):
+                    word = word << np.uint64(8) | np.uint64(data[first + at])
             key = word if first == start[row] else _scrambled(key, seed) + word
         keys[row] = key
 
@@ -113,16 +122,13 @@ def _look_up(
 ) -> tuple[int, int]:
     """Stops early where the table must grow. Gives the next row and the count of ids."""
     mask = np.uint64(len(slots) - 1)
-    # This loop has no branch on what it loads, so its cache misses overlap. Most rows end here.
     for row in range(first, len(keys)):
+        if row + _AHEAD < len(keys):
+            # The cache misses of many rows then overlap.
+            prefetch(slots, 2 * np.int64(_scrambled(keys[row + _AHEAD], seed) & mask))
         slot = _scrambled(keys[row], seed) & mask
         size = end[row] - start[row]
-        entry = np.int64(slots[slot, 1])
-        known = (slots[slot, 0] == keys[row]) & (entry >> 32 == size) & (size <= _WORD)
-        numbers[row] = entry | (np.int64(known) - 1)
-    for row in range(first, len(keys)):
-        slot = _scrambled(keys[row], seed) & mask
-        size = end[row] - start[row]
+        numbers[row] = -1
         while numbers[row] < 0:
             entry = np.int64(slots[slot, 1])
             if entry == 0:
