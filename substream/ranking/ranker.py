@@ -59,9 +59,10 @@ class Ranker:
         """Every `shards`-th run of the sources, so that all shards take about equally long."""
         return self.sources[np.arange(len(self.sources)) // self._run % shards == number]
 
-    def scores(self, sources: Int32s, progress: Progress = silent) -> Floats:
+    def scores(self, sources: Int32s, progress: Progress = silent, threads: int | None = None) -> Floats:
+        threads = threads or self._threads
         if self._scorer:
-            return self._scorer.scores(sources, MEASURES.index(self._question.measure), progress)
+            return self._scorer.scores(sources, MEASURES.index(self._question.measure), threads, progress)
         stream, scores = Stream(self._graph, self._question.inbound), np.empty(len(sources))
 
         def score_some(first: int) -> None:
@@ -69,7 +70,7 @@ class Ranker:
                 scores[place] = self._score_alone(stream, int(sources[place]))
                 progress("ranking", place / len(sources))
 
-        in_parallel(score_some, range(0, len(sources), _SOURCES_PER_TURN), self._threads)
+        in_parallel(score_some, range(0, len(sources), _SOURCES_PER_TURN), threads)
         return scores
 
     def contenders(self, count: int, progress: Progress = silent) -> Int32s | None:

@@ -45,7 +45,7 @@ class Scorer:
         prepared = watched(prepare, lambda: progress("preparing", 0.0), len(edges.tail))
         self._program: Program = prepared[0]
         self._outlook: Outlook = prepared[1]
-        self._floor, self._threads = floor, threads or cores()
+        self._floor = floor
         self._idle: list[_Workspace] = []
         self.sources = self._outlook.sources
         """The vertices with an outgoing edge. Neighbours in this order share their passes best."""
@@ -53,9 +53,10 @@ class Scorer:
         narrow_state = 32 * self._program.table.itemsize * self._program.slots
         self.width = 16 if _CACHE_BYTES / 8 < narrow_state < _CACHE_BYTES / 4 else 32
 
-    def scores(self, sources: Int32s, measure: int, progress: Progress = silent) -> Floats:
+    def scores(self, sources: Int32s, measure: int, threads: int | None, progress: Progress) -> Floats:
+        threads = threads or cores()
         batches = math.ceil(len(sources) / self.width)
-        per_wave = self.width * min(BATCHES, max(1, math.ceil(batches / (2 * self._threads - 1))))
+        per_wave = self.width * min(BATCHES, max(1, math.ceil(batches / (2 * threads - 1))))
         scores, done = np.empty(len(sources)), [0]
 
         def report(count: int) -> None:
@@ -68,7 +69,7 @@ class Scorer:
             self._idle.append(workspace)  # not after a failure, which may have left it dirty
 
         # The order ends with the sources that reach most. Starting there leaves short waves for last.
-        in_parallel(score_wave, range(0, len(sources), per_wave)[::-1], self._threads)
+        in_parallel(score_wave, range(0, len(sources), per_wave)[::-1], threads)
         return scores
 
     @cached_property

@@ -9,7 +9,6 @@ from substream.jit import kernel
 from substream.machine.bits import transpose
 from substream.machine.layout import HEAD, ONE, TAIL
 
-
 BATCHES = 64
 
 

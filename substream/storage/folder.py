@@ -92,9 +92,9 @@ def load(folder: Path, thorough: bool = False) -> Stored:
                 raise corrupt(f"{Path(missing.filename).name} is missing") from None
 
 
-def description(manifest: Manifest) -> dict[str, Any]:
-    """What `Contents.describe` gives, without opening the files."""
-    graph = dict(manifest["graph"])
+def description(stored: dict[str, Any]) -> dict[str, Any]:
+    """A manifest's `graph` as `Contents.describe` gave it."""
+    graph = dict(stored)
     for key in ("start", "end", "closeness_floor"):
         graph[key] = Decimal(graph[key]) if isinstance(graph[key], str) else graph[key]
     return graph

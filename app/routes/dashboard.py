@@ -1,0 +1,26 @@
+"""The dashboard's files."""
+
+from pathlib import Path
+
+from fastapi import FastAPI, Response
+from fastapi.responses import FileResponse
+from fastapi.staticfiles import StaticFiles
+
+_FOLDER = Path(__file__).parents[1] / "dashboard"
+_POLICY = (
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
+    "base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+)
+
+
+def add_dashboard(app: FastAPI) -> None:
+    async def page() -> Response:
+        headers = {
+            "Content-Security-Policy": _POLICY,
+            "Cache-Control": "no-cache",
+            "Referrer-Policy": "no-referrer",
+        }
+        return FileResponse(_FOLDER / "index.html", headers=headers)
+
+    app.add_api_route("/", page, include_in_schema=False)
+    app.mount("/dashboard", StaticFiles(directory=_FOLDER))

@@ -1,0 +1,153 @@
+"""Export, count, append and remove a graph's edges."""
+
+import asyncio
+from collections.abc import AsyncIterator, Iterator
+from contextlib import ExitStack
+from typing import Annotated, Any, Literal
+
+from fastapi import APIRouter, Header, Query, Request, Response
+from fastapi.responses import StreamingResponse
+from pydantic import Field
+from starlette.types import Receive, Scope, Send
+
+from app.routes.closeness import ActivityQuery
+from app.service import TheService
+from app.web import answers, shapes
+from app.web.bodies import FILE_BODY
+from app.web.changes import change
+from app.web.parameters import Change, Name, Parameters, Reading
+from app.web.problems import ON_A_GRAPH, QUERY, QUEUED, READING, documented
+from substream.errors import invalid_parameter
+from substream.export import export_edges
+
+router = APIRouter(tags=["Edges"])
+_CHANGE = (*ON_A_GRAPH, *QUEUED, "forbidden")
+_EXPORTS = ("csv", "parquet", "arrow")
+
+
+class ExportQuery(Parameters):
+    format: Literal["csv", "parquet", "arrow"] | None = Field(
+        None, description="By `Accept`, or CSV, unless set"
+    )
+
+
+class AppendQuery(Change, Reading):
+    pass
+
+
+class RemoveQuery(Change):
+    before: str | None = Field(None, description="Drop the edges that depart before this time")
+    vertex: str | None = Field(None, description="Erase this vertex and its edges")
+
+
+class _Export(StreamingResponse):
+    """Keeps its place among the queries until it ends, however it ends."""
+
+    place: ExitStack
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        with self.place:
+            await super().__call__(scope, receive, send)
+
+
+@router.get(
+    "/v1/graphs/{name}/edges",
+    summary="Export the edges",
+    response_class=Response,
+    responses={
+        200: {
+            "description": "The edges",
+            "content": {answers.CSV: {}, answers.PARQUET: {}, answers.ARROW: {}},
+        },
+        304: {"description": "The graph's version is the one in `If-None-Match`"},
+        **documented(*QUERY),
+    },
+)
+async def export(
+    service: TheService, request: Request, name: Name, query: Annotated[ExportQuery, Query()]
+) -> Response:
+    """In order of departure. Uploading an export gives the same graph.
+
+    `curl localhost:8000/v1/graphs/ferries/edges`
+    """
+    opened, theirs = await service.query(lambda: service.graphs.get(name)), request.scope["substream.headers"]
+    format: Any = answers.chosen_format(query.format, theirs, _EXPORTS)
+    ours = answers.version_headers(answers.Version(name, opened.version, opened.tag), format)
+    if answers.is_unchanged(ours, theirs):
+        return answers.Reply(304, ours, b"")
+    edges = await service.query(opened.stored.contents.edge_list)
+    response = _Export(_in_threads(export_edges(edges, format)), media_type=answers.MEDIA_TYPES[format])
+    response.raw_headers += [
+        *ours,
+        (b"content-disposition", f'attachment; filename="{name}.{format}"'.encode()),
+    ]
+    response.place = ExitStack()
+    response.place.enter_context(service.admitted())
+    return response
+
+
+@router.get(
+    "/v1/graphs/{name}/activity",
+    summary="Count the edges over time",
+    responses=shapes.listing(shapes.Activity, *QUERY),
+)
+async def activity(
+    service: TheService, request: Request, name: Name, query: Annotated[ActivityQuery, Query()]
+) -> Response:
+    """How many depart in each of some equal stretches of time.
+
+    `curl 'localhost:8000/v1/graphs/ferries/activity?bins=10'`
+    """
+    return await answers.ask(
+        service, request, name, query, lambda graph: graph.activity(**answers.arguments(query))
+    )
+
+
+@router.post(
+    "/v1/graphs/{name}/edges",
+    summary="Append edges",
+    responses=shapes.ACCEPTED
+    | shapes.plain(shapes.Graph, *_CHANGE, *READING, "idempotency_conflict", "bad_request"),
+    openapi_extra=FILE_BODY,
+)
+async def append(
+    service: TheService,
+    request: Request,
+    name: Name,
+    query: Annotated[AppendQuery, Query()],
+    idempotency_key: Annotated[str | None, Header(max_length=255, description="Makes a retry safe")] = None,
+) -> Response:
+    """In any format, read as the first upload was. New vertices and old times are fine.
+
+    `curl 'localhost:8000/v1/graphs/ferries/edges?wait=60' --data-binary @examples/night-ferry.csv`
+    """
+    return await change(
+        service, request, name, "append", query, idempotency_key or None, read=query.read_options()
+    )
+
+
+@router.delete(
+    "/v1/graphs/{name}/edges",
+    summary="Drop old edges, or erase a vertex",
+    responses=shapes.ACCEPTED
+    | shapes.plain(shapes.Graph, *_CHANGE, "vertex_not_found", "graph_would_be_empty"),
+)
+async def remove(
+    service: TheService, request: Request, name: Name, query: Annotated[RemoveQuery, Query()]
+) -> Response:
+    """Vertices left with no edge vanish. Once the job ends, an erased id is in none of the graph's files.
+
+    `curl -X DELETE 'localhost:8000/v1/graphs/ferries/edges?before=2025-06-02T07:00&wait=60'`
+    """
+    if (query.before is None) == (query.vertex is None):
+        raise invalid_parameter(
+            "before", "Give either `before` or `vertex`. To remove all, delete the graph."
+        )
+    if query.vertex is not None:
+        return await change(service, request, name, "erase_vertex", query, vertex=query.vertex)
+    return await change(service, request, name, "drop_edges", query, before=query.before)
+
+
+async def _in_threads(pieces: Iterator[bytes]) -> AsyncIterator[bytes]:
+    while (piece := await asyncio.to_thread(next, pieces, None)) is not None:
+        yield piece

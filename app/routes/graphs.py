@@ -1,0 +1,83 @@
+"""Upload, list, describe and delete graphs."""
+
+import asyncio
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Request, Response
+from pydantic import Field
+
+from app.service import TheService
+from app.web import shapes
+from app.web.answers import json_response
+from app.web.bodies import FILE_BODY
+from app.web.changes import change
+from app.web.parameters import Change, Indexing, Limit, Name, Numbers, Offset, Parameters, Reading
+from app.web.problems import ON_A_GRAPH, QUEUED, READING, documented
+
+router = APIRouter(tags=["Graphs"])
+
+
+class UploadQuery(Change, Indexing, Reading):
+    replace: bool = Field(False, description="Replace the graph if the name is taken")
+
+
+class ListQuery(Numbers):
+    limit: Limit = None
+    offset: Offset = 0
+
+
+@router.put(
+    "/v1/graphs/{name}",
+    summary="Upload a graph and build its index",
+    status_code=202,
+    responses=shapes.ACCEPTED
+    | shapes.plain(
+        shapes.Graph, "graph_exists", "forbidden", "bad_request", "too_slow", *READING, *QUEUED, status=201
+    ),
+    openapi_extra=FILE_BODY,
+)
+async def upload_graph(
+    service: TheService, request: Request, name: Name, query: Annotated[UploadQuery, Query()]
+) -> Response:
+    """Once accepted, the upload is on disk and will be built. Of two that replace one name, the later wins.
+
+    `curl -T examples/ferries.csv 'localhost:8000/v1/graphs/ferries?wait=60'`
+    """
+    parameters = {"read": query.read_options(), "index": query.index_settings(), "replace": query.replace}
+    return await change(service, request, name, "upload", query, None, **parameters)
+
+
+@router.get("/v1/graphs", summary="List the graphs", responses=shapes.plain(shapes.Graphs))
+async def list_graphs(service: TheService, query: Annotated[ListQuery, Query()]) -> Response:
+    """By name. A graph that cannot be read is listed with its `error`.
+
+    `curl localhost:8000/v1/graphs`
+    """
+    graphs = await asyncio.to_thread(service.catalog.describe_all)
+    return json_response({"total": len(graphs), "results": graphs[query.offset :][: query.limit]}, query)
+
+
+@router.get(
+    "/v1/graphs/{name}", summary="Describe a graph", responses=shapes.plain(shapes.Graph, *ON_A_GRAPH)
+)
+async def describe_graph(service: TheService, name: Name, query: Annotated[Numbers, Query()]) -> Response:
+    """Its size and times, how its file was read, and its index.
+
+    `curl localhost:8000/v1/graphs/ferries`
+    """
+    return json_response(await asyncio.to_thread(service.catalog.describe, name), query)
+
+
+@router.delete(
+    "/v1/graphs/{name}",
+    summary="Delete a graph",
+    status_code=204,
+    responses=documented("graph_not_found", "forbidden", "format_too_new", "disk_full"),
+)
+async def delete_graph(service: TheService, name: Name, query: Annotated[Parameters, Query()]) -> Response:
+    """Also cancels the graph's open jobs. Queries that are under way finish on the old version.
+
+    `curl -X DELETE localhost:8000/v1/graphs/ferries`
+    """
+    await asyncio.to_thread(service.catalog.delete, name)
+    return Response(status_code=204)

@@ -1,0 +1,114 @@
+"""All vertices, ranked. A worker computes it, and it is kept."""
+
+import asyncio
+import hashlib
+from typing import Annotated, Any
+from urllib.parse import urlencode
+
+from fastapi import APIRouter, Query, Request, Response
+from pydantic import Field
+
+from app.routes.closeness import Centrality
+from app.service import Service, TheService
+from app.store.catalog import VersionGone
+from app.store.jobs import Job
+from app.store.rankings import TOP_SIZES, key_of
+from app.web import shapes
+from app.web.answers import Version, answer, job_response
+from app.web.parameters import Limit, Name, Wait
+from app.web.problems import QUERY, QUEUED
+from substream.errors import SubstreamError
+from substream.queries.question import scope_of
+from substream.ranking.standings import ranking_page
+from substream.terms import Measure
+
+router = APIRouter(tags=["Closeness"])
+
+
+class RankingQuery(Centrality):
+    measure: Measure = Field(
+        "closeness", description="`reach` counts vertices, `reachable_edges` usable edges"
+    )
+    summary: bool = Field(False, description="Add the mean, the maximum and the sum over all vertices")
+    limit: Limit = 100
+    version: int | None = Field(
+        None, ge=1, le=2**63, description="A kept ranking of this version of the graph"
+    )
+    wait: Wait = 10
+
+    def question(self) -> dict[str, Any]:
+        return self.model_dump(include={"measure", "direction", "start", "end", "max_wait"})
+
+    def top_count(self) -> int | None:
+        """How many of the best are needed; None for all."""
+        if self.summary or self.limit is None or self.measure != "closeness":
+            return None
+        return next((size for size in TOP_SIZES if size >= self.offset + self.limit), None)
+
+
+@router.get(
+    "/v1/graphs/{name}/ranking",
+    summary="All vertices, ranked",
+    responses=shapes.ACCEPTED | shapes.listing(shapes.Ranking, *QUERY, *QUEUED, "ranking_not_kept"),
+)
+async def ranking(
+    service: TheService, request: Request, name: Name, query: Annotated[RankingQuery, Query()]
+) -> Response:
+    """Exact, ties by id. Asking again joins the same job. Without `summary`, the best few are often much quicker.
+
+    `curl 'localhost:8000/v1/graphs/ferries/ranking?limit=5'`
+    """
+    deadline = asyncio.get_running_loop().time() + query.wait
+    outcome = await service.query(lambda: _kept_or_queued(service, request, name, query, query.version))
+    while isinstance(outcome, tuple):
+        job, version = outcome
+        job = await service.waiting.for_end(job, deadline - asyncio.get_running_loop().time())
+        if job.status != "succeeded":
+            return job_response(job)
+        kept = await service.query(lambda: _kept(service, request, version, query))  # noqa: B023
+        # It is gone only if the graph was replaced just now.
+        outcome = kept or await service.query(
+            lambda: _kept_or_queued(service, request, name, query, query.version)
+        )
+    return outcome
+
+
+def _kept(service: Service, request: Request, version: Version, query: RankingQuery) -> Response | None:
+    known = service.catalog.rankings.find(version.name, version.number, query.question(), query.top_count())
+    if known is None:
+        return None
+    rows = (query.limit, query.offset)
+    page = ranking_page(known, query.measure, query.direction, query.normalize, query.summary, rows)
+    return answer(version, query, request.scope["substream.headers"], lambda: page)
+
+
+def _kept_or_queued(
+    service: Service, request: Request, name: str, query: RankingQuery, number: int | None
+) -> Response | tuple[Job, Version]:
+    opened = service.graphs.get(name)
+    number = number or opened.version
+    version = Version(name, number, opened.tag if number == opened.version else str(number))
+    if kept := _kept(service, request, version, query):
+        return kept
+    key = key_of(number, query.question(), query.top_count())
+    job_id = hashlib.sha256(f"{name} {key}".encode()).hexdigest()[:24]
+    if (running := service.jobs.find(job_id)) and not running.finished:
+        return running, version
+    if running and (kept := _kept(service, request, version, query)):  # it has ended since the first look
+        return kept
+    if number != opened.version:
+        raise SubstreamError(
+            "ranking_not_kept",
+            f"The graph is at version {opened.version}, and this ranking of version {number} is not kept. "
+            "Ask without `version`.",
+        )
+    scope_of(opened.stored.contents, query.start, query.end, query.max_wait)
+    asked = query.model_dump(exclude_defaults=True, exclude={"wait"}) | {"version": number}
+    url = urlencode({name: str(value).lower() if value is True else value for name, value in asked.items()})
+    parameters = {"question": query.question(), "count": query.top_count()}
+    job = Job(job_id, "ranking", name, f"/v1/graphs/{name}/ranking?{url}", parameters)
+    try:
+        with service.folder.scratch() as scratch:
+            return service.submit(job, scratch, opened.stored.manifest | {"version": number}), version
+    except VersionGone:
+        return _kept_or_queued(service, request, name, query, query.version)

@@ -1,0 +1,1 @@
+"""The data folder, which is the truth about graphs and jobs."""

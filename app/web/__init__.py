@@ -1,0 +1,1 @@
+"""What all routes share: parameters, answers, errors, access and bookkeeping."""

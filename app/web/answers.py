@@ -1,0 +1,128 @@
+"""Results, graphs and jobs as HTTP responses."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from fastapi import Request, Response
+
+from app.service import Service
+from app.store.jobs import Job
+from app.web.access import Headers
+from app.web.parameters import Change, Numbers, Shape
+from substream.errors import SubstreamError
+from substream.graph import Graph
+from substream.rendering import result_arrow, result_csv, result_json, to_json
+from substream.results import Path, Result
+from substream.storage.folder import description
+
+JSON, CSV, ARROW = "application/json", "text/csv", "application/vnd.apache.arrow.stream"
+PARQUET = "application/vnd.apache.parquet"
+MEDIA_TYPES = {"json": JSON, "csv": f"{CSV}; charset=utf-8", "arrow": ARROW, "parquet": PARQUET}
+_FORMATS = {JSON: "json", CSV: "csv", ARROW: "arrow", PARQUET: "parquet"}
+
+
+class Version(NamedTuple):
+    """What an answer was computed on."""
+
+    name: str
+    number: int
+    tag: str
+
+
+class Reply(Response):
+    """Takes its headers ready-made, which is most of what a small response costs."""
+
+    def __init__(self, status: int, headers: list[tuple[bytes, bytes]], body: bytes) -> None:
+        self.status_code, self.raw_headers, self.body, self.background = status, headers, body, None
+
+
+def chosen_format(
+    given: str | None, headers: Headers, offered: tuple[str, ...] = ("json", "csv", "arrow")
+) -> str:
+    accept = headers.get(b"accept", b"*/*")
+    if given or accept == b"*/*":
+        return given or offered[0]
+    wishes = []
+    for wish in accept.decode("latin-1").lower().replace(" ", "").split(","):
+        kind, _, weight = wish.partition(";q=")
+        if _FORMATS.get(kind.partition(";")[0]) in offered and weight.strip("0.") + "1"[: not weight]:
+            wishes.append((weight or "1", -len(wishes), _FORMATS[kind.partition(";")[0]]))
+    return max(wishes)[2] if wishes else offered[0]
+
+
+def version_headers(version: Version, format: str) -> list[tuple[bytes, bytes]]:
+    return [
+        (b"etag", f'"{version.tag}-{format}"'.encode()),
+        (b"cache-control", b"private, no-cache"),
+        (b"vary", b"accept"),
+        (b"substream-graph", version.name.encode()),
+        (b"substream-version", b"%d" % version.number),
+    ]
+
+
+def is_unchanged(ours: list[tuple[bytes, bytes]], theirs: Headers) -> bool:
+    known = theirs.get(b"if-none-match")
+    return known is not None and ours[0][1] in known
+
+
+def answer(version: Version, query: Shape, headers: Headers, compute: Callable[[], Result]) -> Response:
+    format = chosen_format(query.format, headers)
+    ours = version_headers(version, format)
+    if is_unchanged(ours, headers):
+        return Reply(304, ours, b"")
+    result, heading = compute(), {"graph": version.name, "version": version.number}
+    if format == "json":
+        body = result_json(
+            result, heading, query.numbers == "string", "edges" if type(result) is Path else "results"
+        )
+    else:
+        body = result_csv(result) if format == "csv" else result_arrow(result, heading)
+    ours += [(b"content-type", MEDIA_TYPES[format].encode()), (b"content-length", b"%d" % len(body))]
+    return Reply(200, ours, body)
+
+
+async def ask(
+    service: Service, request: Request, name: str, query: Shape, compute: Callable[[Graph], Result]
+) -> Response:
+    """Answer on a query thread, from one whole version of the graph."""
+    headers = request.scope["substream.headers"] if request.method == "GET" else {b"accept": _accept(request)}
+
+    def work() -> Response:
+        opened = service.graphs.get(name)
+        return answer(
+            Version(name, opened.version, opened.tag), query, headers, lambda: compute(opened.graph)
+        )
+
+    return await service.query(work)
+
+
+def arguments(query: Shape) -> dict[str, Any]:
+    """Parameters have the names that the library gives them."""
+    return {name: value for name, value in query.__dict__.items() if name not in ("format", "numbers")}
+
+
+def json_response(
+    fields: dict[str, Any], query: Numbers | None = None, status: int = 200, **headers: str
+) -> Response:
+    return Response(to_json(fields, bool(query and query.numbers == "string")), status, headers, JSON)
+
+
+def job_response(job: Job) -> Response:
+    """For a job that has no result yet, or never will."""
+    if job.error:
+        raise SubstreamError.from_problem(job.error | {"job": job.id})
+    return json_response(job.describe(), status=202, location=f"/v1/jobs/{job.id}")
+
+
+async def change_response(service: Service, job: Job, query: Change) -> Response:
+    if query.wait:
+        job = await service.waiting.for_end(job, query.wait)
+    if not (query.wait and job.result):
+        return job_response(job)
+    if job.kind == "upload":
+        return json_response(description(job.result), query, 201, location=job.result_url)
+    return json_response(description(job.result), query)
+
+
+def _accept(request: Request) -> bytes:
+    return request.headers.get("accept", "*/*").encode("latin-1")

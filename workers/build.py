@@ -1,0 +1,94 @@
+"""The jobs that make a new version of a graph. One worker at a time takes a graph's jobs, in order."""
+
+from app.store.catalog import not_found
+from app.store.jobs import BODY, Job, cancelled
+from app.store.locks import claimed
+from substream import changes
+from substream.contents import Contents, build_contents
+from substream.errors import SubstreamError
+from substream.index.settings import IndexSettings
+from substream.progress import Progress, part
+from substream.reading.options import ReadOptions
+from substream.reading.pipeline import read_edges, read_more
+from substream.storage.durable import make_folder
+from substream.storage.folder import Stored, load, write_files
+from workers.memory import release_memory
+from workers.workshop import Reporter, Workshop
+
+
+def apply_changes(workshop: Workshop, name: str) -> None:
+    # The queue is looked at again after the lock is let go: a call in between found it held.
+    while not workshop.stopping and _next_change(workshop, name):
+        with claimed(workshop.folder.writer_lock(name)) as ours:
+            if not ours:
+                return
+            if job := _next_change(workshop, name):
+                with workshop.attempt(job):
+                    _apply(workshop, job)
+                release_memory()
+                if workshop.jobs.is_open(job):
+                    return
+
+
+def _next_change(workshop: Workshop, name: str) -> Job | None:
+    return next((job for job in workshop.jobs.all_open(name) if job.kind != "ranking"), None)
+
+
+def _apply(workshop: Workshop, job: Job) -> None:
+    catalog, folder = workshop.catalog, workshop.folder.graph(job.graph)
+    try:
+        latest = catalog.lenient_manifest(job.graph)["sequence"]
+        if latest > job.sequence:
+            raise cancelled("The graph was deleted.")
+        if latest < job.sequence:  # or an earlier attempt got this far
+            workshop.count_attempt(job)
+            progress = Reporter(workshop, job)
+            progress("reading" if job.kind in ("upload", "append") else "preparing", 0.0)
+            contents, earlier = _changed(workshop, job, part(progress, 0, 0.85))
+            make_folder(folder)
+            catalog.publish(job, write_files(contents, folder, earlier, part(progress, 0.85, 1)))
+        if job.kind in ("upload", "erase_vertex"):
+            _forget_the_past(workshop, job)
+    finally:
+        catalog.tidy(job.graph)
+    if "graph" in (manifest := catalog.manifest(job.graph)):
+        workshop.end(job, result={"name": job.graph, "version": manifest["version"]} | manifest["graph"])
+
+
+def _changed(workshop: Workshop, job: Job, progress: Progress) -> tuple[Contents, Stored | None]:
+    threads, limits, given = workshop.settings.threads, workshop.settings.read_limits, job.parameters
+    body, reading, building = workshop.jobs.home(job) / BODY, part(progress, 0, 0.5), part(progress, 0.5, 1)
+    if job.kind == "upload":
+        settings = IndexSettings(**given["index"])
+        return build_contents(
+            read_edges(body, ReadOptions(**given["read"]), limits, reading), settings, threads, building
+        ), None
+    if "files" not in workshop.catalog.manifest(job.graph):
+        raise not_found(job.graph)
+    earlier = load(workshop.folder.graph(job.graph))
+    graph = earlier.contents
+    if job.kind == "append":
+        piece = read_more(body, graph.read_as, ReadOptions(**given["read"]), limits, part(progress, 0, 0.2))
+        if graph.edge_count + len(piece.edges.tail) > limits.edges:
+            raise SubstreamError(
+                "too_many_edges",
+                f"The graph would have more than {limits.edges:,} edges. Drop old ones, or raise SUBSTREAM_MAX_EDGES.",
+            )
+        return changes.append(graph, piece, threads, part(progress, 0.2, 1)), earlier
+    if job.kind == "drop_edges":
+        return changes.drop_before(graph, given["before"], threads, progress), None
+    if job.kind == "erase_vertex":
+        return changes.erase_vertex(graph, given["vertex"], threads, progress), None
+    return build_contents(graph.edge_list(), IndexSettings(**given["index"]), threads, progress), None
+
+
+def _forget_the_past(workshop: Workshop, job: Job) -> None:
+    """Rankings of the old graph name its vertices, and those under way keep its files."""
+    catalog, erased = workshop.catalog, job.kind == "erase_vertex"
+    with workshop.folder.deciding(job.graph):
+        catalog.rankings.forget(job.graph)
+        for other in workshop.jobs.all_open(job.graph) if erased else ():
+            if other.kind == "ranking" and catalog.pinned(other).get("sequence", 0) < job.sequence:
+                workshop.jobs.end(other, cancelled("A vertex was erased. Ask for the ranking again."))
+        if erased:
+            workshop.jobs.forget_quotes(job.graph)

@@ -1,0 +1,66 @@
+"""What every worker does now and then: queue the work that nobody has, and remove what nobody needs."""
+
+import time
+
+from redis import RedisError
+
+from app.logs import log
+from app.queue import task_name
+from app.store.jobs import Job
+from app.store.locks import is_held
+from workers.ranking import owner_lock, release_prepared
+from workers.shards import Shards
+from workers.workshop import Workshop
+
+_TIDY_SECONDS = 30
+
+
+class Upkeep:
+    def __init__(self, workshop: Workshop) -> None:
+        self._workshop, self._next_tidy, self._has_redis = workshop, 0.0, True
+        self._unattended: set[str] = set()
+
+    def round(self) -> None:
+        workshop = self._workshop
+        open_jobs = workshop.jobs.all_open()
+        release_prepared(open_jobs)
+        try:
+            workshop.queues.announce_worker()
+            self._call_again(open_jobs)
+            self._has_redis = True
+        except RedisError as error:
+            if self._has_redis:
+                log("warning", "redis_unreachable", message=str(error))
+            self._has_redis = False
+        workshop.folder.sweep_staging()
+        workshop.jobs.keep_newest(workshop.settings.kept_jobs)
+        if time.monotonic() > self._next_tidy:
+            self._next_tidy = time.monotonic() + _TIDY_SECONDS
+            for name in workshop.folder.graph_names():
+                workshop.catalog.tidy_if_free(name)
+
+    def _call_again(self, open_jobs: list[Job]) -> None:
+        """Only for tasks that were unattended in the last round too: one may be just passing to a worker."""
+        waiting, unattended, graphs = self._workshop.queues.waiting(), set(), set()
+        for job in open_jobs:
+            if job.kind != "ranking":
+                if job.graph in graphs:
+                    continue  # whoever takes a graph's first change takes the others
+                graphs.add(job.graph)
+            for shard in self._tasks_of(job):
+                if (name := task_name(job, shard)) not in waiting and not self._is_taken(job, shard):
+                    unattended.add(name)
+                    if name in self._unattended:
+                        self._workshop.queues.call(job, shard)
+        self._unattended = unattended
+
+    def _tasks_of(self, job: Job) -> list[int | None]:
+        shards = Shards(self._workshop.jobs.home(job))
+        plan = shards.planned() if job.kind == "ranking" else None
+        return [shard for shard in range(plan[0] if plan else 0) if not shards.is_finished(shard)] or [None]
+
+    def _is_taken(self, job: Job, shard: int | None) -> bool:
+        if job.kind != "ranking":
+            return is_held(self._workshop.folder.writer_lock(job.graph))
+        home = self._workshop.jobs.home(job)
+        return is_held(owner_lock(self._workshop, job) if shard is None else Shards(home).lock(shard))
