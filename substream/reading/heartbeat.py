@@ -25,6 +25,8 @@ class Heartbeat:
     def __exit__(self, *_: object) -> None:
         self._done.set()
         self._thread.join()
+        if self._failure:
+            raise self._failure  # on its way out through a decoder, it may have been taken for damage
 
     def pulse(self) -> None:
         self._report()
