@@ -16,6 +16,8 @@ from substream.reading.options import ReadOptions
 from substream.reading.table import BATCH_ROWS, Batch, Table
 from substream.reading.unpack import Intake, damage_reported
 
+_MOST_TEXT = 2**30
+
 
 def arrow_table(
     format: str, schema: pa.Schema, batches: Iterable[pa.RecordBatch], rows: int | None, intake: Intake
@@ -32,9 +34,7 @@ def arrow_table(
                 part = whole.slice(first, BATCH_ROWS)
                 lines = np.arange(done + 1, done + part.num_rows + 1)
                 done += part.num_rows
-                yield Batch(
-                    lines, np.full(len(lines), part.num_columns), cache(partial(_cells, part, intake))
-                )
+                yield Batch(lines, np.full(len(lines), part.num_columns), cache(partial(_cells, part)))
 
     # pandas and Polars number the columns of a table that has no names.
     unnamed = all(
@@ -59,23 +59,39 @@ def _declared_clock(schema: pa.Schema) -> Clock | None:
     return None
 
 
-def _cells(batch: pa.RecordBatch, intake: Intake, at: int) -> Cells:
+def _cells(batch: pa.RecordBatch, at: int) -> Cells:
     if at >= batch.num_columns:
         return Cells.blank(batch.num_rows)
     with damage_reported("Arrow or Parquet", "unreadable_file"):
-        return _spelled(batch.column(at), intake)
+        cells = _spelled(batch.column(at))
+    _check_text(int(cells.sizes.sum()))
+    return cells
 
 
-def _spelled(column: pa.Array, intake: Intake) -> Cells:
+def _check_text(size: int) -> None:
+    """Rows may all point to one long value, and so stand for far more text than the file holds."""
+    if size > _MOST_TEXT:
+        detail = (
+            f"A column has over {_MOST_TEXT:,} bytes in {BATCH_ROWS:,} rows. Leave out columns of long text."
+        )
+        raise SubstreamError("unpacked_too_large", detail, limit=_MOST_TEXT)
+
+
+def _spelled(column: pa.Array) -> Cells:
     kind, types = column.type, pa.types
     if isinstance(kind, pa.BaseExtensionType):
         if kind.extension_name == "arrow.uuid":
             return Cells.from_texts([str(value or "") for value in column.to_pylist()])
-        return _spelled(column.storage, intake)
+        return _spelled(column.storage)
     if types.is_dictionary(kind):
-        return _from_dictionary(column, intake)
+        return _from_dictionary(column)
     if types.is_run_end_encoded(kind):
-        return _spelled(pc.run_end_decode(column), intake)
+        rows = column.offset + np.arange(len(column))
+        return _spelled(column.values).take(np.searchsorted(to_numpy(column.run_ends), rows, "right"))
+    if (types.is_string_view(kind) or types.is_binary_view(kind)) and len(column):
+        # Each view is four words, the first of them its length.
+        views = np.frombuffer(column.buffers()[1], np.uint32, 4 * len(column), 16 * column.offset)
+        _check_text(int(views[::4][to_numpy(column.is_valid())].sum()))
     if types.is_nested(kind) or types.is_null(kind) or types.is_interval(kind):
         return Cells.blank(len(column))
     if types.is_timestamp(kind) and kind.tz:
@@ -90,7 +106,7 @@ def _spelled(column: pa.Array, intake: Intake) -> Cells:
         return Cells.blank(len(column))  # binary data that is not text
 
 
-def _from_dictionary(column: pa.DictionaryArray, intake: Intake) -> Cells:
+def _from_dictionary(column: pa.DictionaryArray) -> Cells:
     """Rows point into the dictionary's text, so a long value that is repeated costs its bytes once."""
     if not len(column.dictionary):
         return Cells.blank(len(column))
@@ -101,7 +117,7 @@ def _from_dictionary(column: pa.DictionaryArray, intake: Intake) -> Cells:
         values = column.dictionary.take(to_arrow(used))
     else:
         values = column.dictionary
-    data, start, end = _spelled(values, intake).take(indices)
+    data, start, end = _spelled(values).take(indices)
     return Cells(data, start, np.where(present, end, start))
 
 

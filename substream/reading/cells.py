@@ -36,10 +36,12 @@ class Cells(NamedTuple):
 
     @classmethod
     def from_texts(cls, texts: Sequence[str]) -> "Cells":
-        encoded = [text.encode() for text in texts]
-        sizes = np.fromiter(map(len, encoded), np.int64, len(encoded))
+        whole = "".join(texts)
+        sizes = np.fromiter(
+            map(len, texts if whole.isascii() else map(str.encode, texts)), np.int64, len(texts)
+        )
         end = np.cumsum(sizes)
-        return cls(np.frombuffer(b"".join(encoded), np.uint8), end - sizes, end)
+        return cls(np.frombuffer(whole.encode(), np.uint8), end - sizes, end)
 
     @classmethod
     def blank(cls, rows: int) -> "Cells":

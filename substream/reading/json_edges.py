@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import zip_longest
+from itertools import chain, zip_longest
 from typing import Any
 
 from substream.errors import SubstreamError
 from substream.reading.json_text import CutOff, JsonText
 from substream.reading.names import read_names
 from substream.reading.records import Record, records_table
-from substream.reading.table import Table, no_edges
+from substream.reading.table import Table, in_groups, no_edges
 from substream.reading.unpack import Intake
 
 _LISTS = ("edges", "links", "data", "rows", "records", "results", "events", "contacts")
@@ -19,8 +19,9 @@ _MOST_HELD = 5_000_000
 
 
 def json_table(chunks: Iterator[bytes], intake: Intake) -> Table:
-    document = _Document(JsonText(chunks, intake), intake)
-    table = records_table("json", document.records(), document.warnings)
+    text = JsonText(chunks, intake)
+    document = _Document(text)
+    table = records_table("json", in_groups(document.records(), lambda: text.position), document.warnings)
     if document.is_lines:
         table.format, table.place = "jsonl", "line"
     if not table.keyed and document.header:
@@ -29,8 +30,8 @@ def json_table(chunks: Iterator[bytes], intake: Intake) -> Table:
 
 
 class _Document:
-    def __init__(self, text: JsonText, intake: Intake) -> None:
-        self._text, self._intake = text, intake
+    def __init__(self, text: JsonText) -> None:
+        self._text = text
         self.is_lines = False
         self.header: list[str] | None = None
         self.warnings: list[str] = []
@@ -52,13 +53,15 @@ class _Document:
                     yield line, self._gather(is_object=False)
             while self.is_lines and text.peek():
                 if not text.accept(","):
-                    yield text.line, text.value()
+                    line = text.line
+                    yield from enumerate(text.several(one_a_line=True) or [text.value()], line)
             if text.peek():
                 raise text.malformed("more text follows the document")
 
     def _list(self) -> Iterator[Record]:
-        for row, _ in enumerate(self._text.members("]"), 1):
-            yield row, self._text.value()
+        text = self._text
+        runs = (text.several(one_a_line=False) or [text.value()] for _ in text.members("]"))
+        return enumerate(chain.from_iterable(runs), 1)
 
     def _object(self, line: int) -> Iterator[Record]:
         text = self._text

@@ -6,6 +6,7 @@ The standard decoder can hand numbers over as the text that they were. orjson wo
 import json
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,8 @@ from substream.reading.decode import next_chunk
 from substream.reading.unpack import Intake
 
 _DECODER = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=str, strict=False)
+_STRICT_DECODER = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=str)
+_RUN_CHARACTERS = 2**15
 _BLANKS = re.compile(r"(?:[\s\x1e]++|(?://|```)[^\r\n]*+)*+")
 _QUOTE, _BACKSLASH, _OPENING, _CLOSING = b'"\\{}'
 
@@ -30,6 +33,7 @@ class JsonText:
         self._chunks, self._intake = chunks, intake
         self._text, self._at = "", 0
         self._line, self._counted = 1, 0
+        self._passed = self._singly_until = 0
         self._nesting = np.zeros(3, np.int64)
 
     @property
@@ -90,6 +94,29 @@ class JsonText:
                 self._at += size
                 return value
 
+    def several(self, one_a_line: bool) -> list[Any]:
+        """The next values of a list, or of JSON Lines, in one call to the decoder. Empty where that fails.
+
+        Text that begins where a value does, and is a list when put in brackets, holds only whole values.
+        """
+        opening = self.peek()
+        if opening not in ("{", "[") or self.position < self._singly_until:
+            return []
+        reach = min(_RUN_CHARACTERS, self._intake.limits.line_bytes)
+        run = self._text[self._at : self._text.rfind("}" if opening == "{" else "]", 0, self._at + reach) + 1]
+        listed = "[" + (run.replace("\n", ",\n") if one_a_line else run) + "]"
+        with suppress(ValueError, RecursionError):
+            values: list[Any] = _STRICT_DECODER.decode(listed)
+            if values and (not one_a_line or len(values) == run.count("\n") + 1):
+                self._at += len(run)
+                return values
+        self._singly_until = self.position + reach
+        return []
+
+    @property
+    def position(self) -> int:
+        return self._passed + self._at
+
     def members(self, closing: str) -> Iterator[None]:
         """Stops before each member of the array or object that has just been opened."""
         while not self.accept(closing):
@@ -122,6 +149,7 @@ class JsonText:
             return False
         if _deepest(np.frombuffer(chunk, np.uint8), self._nesting) > self._intake.limits.json_depth:
             raise self._too_deep()
+        self._passed = self.position
         self._text, self._at, self._counted = rest + chunk.decode(), 0, 0
         return True
 

@@ -9,9 +9,9 @@ import pyarrow as pa
 from substream.errors import SubstreamError
 from substream.reading.arrow_table import arrow_table
 from substream.reading.builder import check_edge_count
-from substream.reading.cells import Cells, to_arrow
+from substream.reading.cells import to_arrow
 from substream.reading.records import cell_text, records_table
-from substream.reading.table import Table, batch_of_rows, no_edges
+from substream.reading.table import Table, cells_of, in_groups, no_edges
 from substream.reading.unpack import Intake
 
 
@@ -38,7 +38,7 @@ def memory_table(source: Any, intake: Intake) -> Table:
     if isinstance(source, Iterable) and not isinstance(source, str | bytes):
         rows = source if isinstance(source, list | tuple) else list(source)
         check_edge_count(len(rows), intake.limits)
-        return records_table("rows", enumerate(map(_flattened, rows), 1), [])
+        return records_table("rows", in_groups(enumerate(map(_flattened, rows), 1), lambda: 0), [])
     raise _not_a_table(f"A value of type {type(source).__name__} is no table")
 
 
@@ -89,9 +89,7 @@ def _as_arrow(name: str, column: Any) -> pa.Array | pa.ChunkedArray:
             return pa.array(column, from_pandas=True)
         except (pa.ArrowException, TypeError, ValueError):
             pass
-    rows = [(value,) for value in column]
-    cells: Cells = batch_of_rows(rows, range(len(rows)), cell_text).column(0)
-    return cells.to_arrow()
+    return cells_of(column, cell_text).to_arrow()
 
 
 def _not_a_table(cause: str) -> SubstreamError:

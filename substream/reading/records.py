@@ -3,26 +3,25 @@
 from collections.abc import Iterator, Mapping
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
-from itertools import chain, islice
-from numbers import Integral
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from substream.errors import SubstreamError
+from substream.reading.cells import Cells
 from substream.reading.names import names_an_edge, read_names
-from substream.reading.table import MOST_COLUMNS, Batch, Table, batch_of_rows, no_edges
+from substream.reading.table import MOST_COLUMNS, Batch, Table, batch_of_rows, cells_of, no_edges
 
 Record = tuple[int, Any]
 """A row's line or number, and the row: a sequence or a mapping."""
-_BATCH_ROWS = 4096
 
 
-def records_table(format: str, records: Iterator[Record], warnings: list[str]) -> Table:
-    first = list(islice(records, _BATCH_ROWS))
+def records_table(format: str, groups: Iterator[list[Record]], warnings: list[str]) -> Table:
+    first = next(groups, None)
     if not first:
         raise no_edges("The list of edges is empty")
-    groups = chain([first], iter(lambda: list(islice(records, _BATCH_ROWS)), []))
+    groups = chain([first], groups)
     if not isinstance(first[0][1], Mapping):
         header = getattr(first[0][1], "_fields", None)
         batches = (_batch(group, None) for group in groups)
@@ -44,6 +43,10 @@ def records_table(format: str, records: Iterator[Record], warnings: list[str]) -
 
 def cell_text(value: Any) -> str:
     """A value as a text file would hold it. What is no single value counts as missing."""
+    if value is None:
+        return ""
+    if type(value) is int and value.bit_length() <= 64:
+        return str(value)
     if isinstance(value, str):
         return value
     if isinstance(value, bool | np.bool_):
@@ -51,8 +54,9 @@ def cell_text(value: Any) -> str:
     if isinstance(value, np.timedelta64):
         count, unit = value.astype(np.int64), np.datetime_data(value.dtype)[0]
         return "" if np.isnat(value) else f"{count} {'months' if unit == 'M' else unit}"
-    if isinstance(value, Integral):
-        return str(value) if abs(int(value)) < 10**1000 else "1e1000"
+    if isinstance(value, int | np.integer):
+        # Python refuses to write out an integer of thousands of digits.
+        return str(int(value)) if int(value).bit_length() < 10_000 else hex(value)
     if isinstance(value, float | np.floating):
         # Whole floats are what spreadsheets and pandas make of integers.
         whole = abs(float(value)) <= 2**53 and value == int(value)
@@ -66,11 +70,7 @@ def cell_text(value: Any) -> str:
         return "" if np.isnat(value) else str(value.astype(np.result_type(value, "datetime64[s]")))
     if isinstance(value, bytes):
         return value.decode(errors="surrogateescape")
-    if (
-        value is None
-        or isinstance(value, list | tuple | Mapping | np.ndarray)
-        or type(value).__name__ == "NAType"
-    ):
+    if isinstance(value, list | tuple | Mapping | np.ndarray) or type(value).__name__ == "NAType":
         return ""
     spells_itself = any("__str__" in vars(kind) for kind in type(value).__mro__[:-1])
     return str(value) if spells_itself else ""
@@ -86,10 +86,18 @@ def _batch(records: list[Record], keys: list[Any] | None) -> Batch:
     if keys is None:
         cells: list[Any] = [row if isinstance(row, list | tuple | np.ndarray) else () for row in rows]
         return batch_of_rows(cells, lines, cell_text)
-    objects = [row if isinstance(row, dict | Mapping) else {} for row in rows]
+    objects = [row if type(row) is dict or isinstance(row, Mapping) else {} for row in rows]
     for key in set().union(*objects).difference(keys):
         if read_names([str(key)])[0].role in ("transition", "arrival"):
             line = next(line for line, row in zip(lines, objects, strict=True) if key in row)
             detail = f"Edge {line} has the key {key!r}, which the first edges lack. Give it on every edge."
             raise SubstreamError("bad_row", detail, line=line, column=str(key))
-    return batch_of_rows([list(map(row.get, keys)) for row in objects], lines, cell_text)
+
+    def column(at: int) -> Cells:
+        return (
+            cells_of([row.get(keys[at]) for row in objects], cell_text)
+            if at < len(keys)
+            else Cells.blank(len(rows))
+        )
+
+    return Batch(np.array(lines, np.int64), np.full(len(rows), len(keys)), column)

@@ -1,8 +1,8 @@
 """What every format is turned into: rows of text cells, a batch at a time."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -17,6 +17,9 @@ SAMPLE_ROWS = 1000
 """The rows that decide a table's layout. A preview sees the same ones as an upload."""
 MOST_COLUMNS = 256
 """Columns beyond these get a role only from `columns` or from a header."""
+_GROUP_ROWS, _GROUP_CHARACTERS = 4096, 2**22
+
+Row = TypeVar("Row")
 
 
 class Batch(NamedTuple):
@@ -34,8 +37,10 @@ class Batch(NamedTuple):
 
     def rows(self, count: int, most_columns: int = MOST_COLUMNS) -> list[list[str]]:
         widths = np.minimum(self.widths[:count], most_columns).tolist()
-        columns = [self.column(at) for at in range(max(widths, default=0))]
-        return [[cells.text(row) for cells in columns[:width]] for row, width in enumerate(widths)]
+        # One column at a time, since each spans the whole batch.
+        columns = (self.column(at) for at in range(max(widths, default=0)))
+        texts = [list(map(cells.text, range(len(widths)))) for cells in columns]
+        return [[column[row] for column in texts[:width]] for row, width in enumerate(widths)]
 
 
 @dataclass
@@ -65,15 +70,32 @@ class Table:
     """The bad rows that were met on the way to this table."""
 
 
+def in_groups(rows: Iterator[Row], consumed: Callable[[], int]) -> Iterator[list[Row]]:
+    """Rows of Python values, a batch at a time. `consumed` tells how much text they have come from."""
+    group: list[Row] = []
+    start = consumed()
+    for row in rows:
+        group.append(row)
+        if len(group) == _GROUP_ROWS or consumed() - start > _GROUP_CHARACTERS:
+            yield group
+            group, start = [], consumed()
+    if group:
+        yield group
+
+
+def cells_of(values: Iterable[Any], text: Callable[[Any], str]) -> Cells:
+    try:
+        return Cells.from_texts([value if type(value) is str else text(value) for value in values])
+    except UnicodeEncodeError as error:
+        detail = f"The value {error.object[:60]!a} holds half of a Unicode character. Correct it."
+        raise SubstreamError("bad_encoding", detail) from None
+
+
 def batch_of_rows(rows: Sequence[Sequence[Any]], lines: Sequence[int], text: Callable[[Any], str]) -> Batch:
     """Rows of Python values. Only the columns that are asked for are turned into text."""
 
     def column(at: int) -> Cells:
-        try:
-            return Cells.from_texts([text(row[at]) if at < len(row) else "" for row in rows])
-        except UnicodeEncodeError as error:
-            detail = f"The value {error.object[:60]!a} holds half of a Unicode character. Correct it."
-            raise SubstreamError("bad_encoding", detail) from None
+        return cells_of((row[at] if at < len(row) else "" for row in rows), text)
 
     return Batch(np.array(lines, np.int64), np.fromiter(map(len, rows), np.int64, len(rows)), column)
 

@@ -53,5 +53,20 @@ def test_broken_json_is_refused_with_its_line(text):
     assert (error.code, error.extra["line"]) == ("unreadable_file", 2)
 
 
+@pytest.mark.parametrize("form", ["lines", "list", "indented"])
+def test_brackets_within_values_do_not_confuse_a_long_document(form):
+    ids = ["a", "}", '"},{"', "]", "é\n", "\\"]
+    rows = [{"source": ids[row // 900 % 6], "target": "b", "time": row} for row in range(12_000)]
+    rows[7000:9000] = [row | {"more": {"x": [{}]}} for row in rows[7000:9000]]
+
+    def spelled(rows):
+        if form == "lines":
+            return "\r\n".join(map(json.dumps, rows))
+        return json.dumps({"edges": rows, "nodes": [{"id": 1}]}, indent=1 if form == "indented" else None)
+
+    assert [edge[:3] for edge in edges(spelled(rows))] == [(row["source"], "b", row["time"]) for row in rows]
+    assert refusal(spelled([*rows, {"source": "a"}, *rows])).extra["line"] == 12_001
+
+
 def test_read_as_tells_json_from_json_lines():
     assert [read(text).read_as["format"] for text in (f"[{FIRST}]", FIRST)] == ["json", "jsonl"]

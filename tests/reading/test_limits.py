@@ -41,6 +41,22 @@ def test_compressed_columns_count_with_their_unpacked_size(write):
     assert refusal(content, ReadLimits(unpacked_bytes=10**6)).code == "unpacked_too_large"
 
 
+@pytest.mark.parametrize("kind", ["dictionary", "runs", "views"])
+def test_a_long_value_that_every_row_points_to_is_not_written_out(kind):
+    rows, long = 30_000, pa.array(["1" * 500_000])
+    first = pa.array([0] * rows)
+    time = {
+        "dictionary": lambda: pa.DictionaryArray.from_arrays(first, long),
+        "runs": lambda: pa.RunEndEncodedArray.from_arrays([rows], long),
+        "views": lambda: pa.Array.from_buffers(
+            pa.string_view(), rows, [None, pa.py_buffer(view[1].to_pybytes()[:16] * rows), view[2]]
+        ),
+    }
+    view = long.cast(pa.string_view()).buffers()
+    table = pa.table({"source": first, "target": first, "time": time[kind]()})
+    assert refusal(compressed_arrow(table)).code == "unpacked_too_large"
+
+
 def test_packing_within_packing_has_an_end():
     content = b"a b 1"
     for _ in range(8):
@@ -126,7 +142,7 @@ def test_progress_is_reported_during_a_step_that_cannot_be_divided():
             beat.set()
             raise Cancelled
 
-    with Heartbeat(progress) as heart:
+    with pytest.raises(Cancelled), Heartbeat(progress) as heart:
         assert beat.wait(60)
-        with pytest.raises(Cancelled):
-            heart.pulse()
+        heart.pulse()
+        pytest.fail("the work went on")

@@ -14,6 +14,8 @@ import pyarrow.parquet as pq
 import pytest
 
 from substream.clock import Clock
+from substream.reading.pipeline import warm_up
+from tests.reading.feeds import feed
 from tests.reading.reads import CHAIN, CHAIN_CSV, edges, edges_of, epoch, read, refusal
 
 COLUMNS = {"time": [1, 2], "source": ["a", "b"], "target": ["b", "c"]}
@@ -110,3 +112,14 @@ def test_reading_and_exporting_import_neither_pandas_nor_polars():
     """
     done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=False)
     assert done.stdout.strip() == "[]", done.stderr
+
+
+def test_warm_up_leaves_nothing_to_compile():
+    modules = [module for name, module in sys.modules.items() if name.startswith("substream.reading.")]
+    values = [value for module in modules for value in vars(module).values()]
+    kernels = [value for value in values if hasattr(value, "py_func") and "inline" not in value.targetoptions]
+    warm_up()
+    assert {len(kernel.signatures) for kernel in kernels} == {1}
+    for source in (*(make() for make in SOURCES.values()), feed()):
+        read(source)
+    assert {len(kernel.signatures) for kernel in kernels} == {1}

@@ -6,9 +6,11 @@ from decimal import Decimal
 import pytest
 from openpyxl.utils.datetime import CALENDAR_MAC_1904, CALENDAR_WINDOWS_1900
 
+from substream.reading.options import ReadLimits
 from tests.reading.reads import CHAIN, edges, epoch, read, refusal, workbook, zipped
 
 HEADER = ("source", "target", "time")
+SHARED = '<c t="s"><v>0</v></c>'
 ROWS = [HEADER, ("a", "b", 1), ("b", "c", 2)]
 
 
@@ -97,6 +99,19 @@ def test_a_cell_in_the_far_corner_takes_no_memory():
 )
 def test_a_damaged_workbook_is_refused(rows, prolog, code):
     assert refusal(with_sheet(rows, prolog)).code == code
+
+
+def test_shared_text_counts_each_time_that_it_is_used():
+    content = with_parts(
+        {
+            "xl/_rels/workbook.xml.rels": '<a><b Id="rId1" Type="/worksheet" Target="worksheets/sheet1.xml"/>'
+            '<b Id="rId2" Type="/sharedStrings" Target="text.xml"/></a>',
+            "xl/text.xml": f"<sst><si><t>{'a' * 1000}</t></si></sst>",
+            "xl/worksheets/sheet1.xml": "<a>" + f"<row>{SHARED * 2}<c><v>1</v></c></row>" * 1000 + "</a>",
+        }
+    )
+    assert edges(content) == [("a" * 1000, "a" * 1000, 1, 2)] * 1000
+    assert refusal(content, ReadLimits(unpacked_bytes=10**6)).code == "unpacked_too_large"
 
 
 def test_another_office_format_is_named():

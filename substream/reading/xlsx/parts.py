@@ -86,7 +86,7 @@ class Workbook:
 
     def check_length(self, size: int) -> None:
         if size > (limit := self._intake.limits.line_bytes):
-            detail = f"A cell of the workbook is longer than {limit:,} bytes. Shorten it."
+            detail = f"A row of the workbook is longer than {limit:,} bytes. Shorten it."
             raise SubstreamError("line_too_long", detail, limit=limit)
 
 

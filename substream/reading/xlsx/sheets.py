@@ -8,12 +8,11 @@ from itertools import islice
 
 from substream.reading.archives import ZipArchive, no_such_member, several_members
 from substream.reading.header import TOP_ROWS, is_edge
-from substream.reading.table import Batch, Table, batch_of_rows, no_edges
+from substream.reading.table import Batch, Table, batch_of_rows, in_groups, no_edges
 from substream.reading.unpack import Intake
 from substream.reading.xlsx.parts import Workbook, damaged, unescaped
 from substream.reading.xlsx.styles import number_spellings, plain_number
 
-_BATCH_ROWS = 4096
 _MOST_COLUMNS = 1024
 
 Row = tuple[int, list[str]]
@@ -21,11 +20,12 @@ Row = tuple[int, list[str]]
 
 def sheet_table(archive: ZipArchive, member: str | None, intake: Intake) -> Table:
     workbook = Workbook(archive, intake)
-    reader = _SheetReader(workbook)
+    reader = _SheetReader(workbook, intake)
     if member is not None and member not in workbook.sheets:
         raise no_such_member(member, list(workbook.sheets))
     name = member or _edge_sheet(workbook, reader)
-    return Table("xlsx", _batches(reader.rows(name)), free_form=True, details={"member": name})
+    groups = in_groups(reader.rows(name), lambda: reader.characters)
+    return Table("xlsx", map(_batch, groups), free_form=True, details={"member": name})
 
 
 def _edge_sheet(workbook: Workbook, reader: "_SheetReader") -> str:
@@ -41,15 +41,16 @@ def _edge_sheet(workbook: Workbook, reader: "_SheetReader") -> str:
     return names[0]
 
 
-def _batches(rows: Iterator[Row]) -> Iterator[Batch]:
-    while group := list(islice(rows, _BATCH_ROWS)):
-        lines, cells = zip(*group, strict=True)
-        yield batch_of_rows(cells, lines, str)
+def _batch(rows: list[Row]) -> Batch:
+    lines, cells = zip(*rows, strict=True)
+    return batch_of_rows(cells, lines, str)
 
 
 class _SheetReader:
-    def __init__(self, workbook: Workbook) -> None:
-        self._workbook, self._spellings = workbook, number_spellings(workbook)
+    def __init__(self, workbook: Workbook, intake: Intake) -> None:
+        self._workbook, self._intake, self._spellings = workbook, intake, number_spellings(workbook)
+        self.characters = 0
+        """In the rows so far. Shared text counts each time that it is used."""
         # One buffer, since a string object for each would take ten times the file's bytes.
         self._shared, self._bounds = bytearray(), array("q", [0])
         for name, _, text, parent in workbook.linked("sharedStrings"):
@@ -61,7 +62,7 @@ class _SheetReader:
 
     def rows(self, sheet: str) -> Iterator[Row]:
         """Empty rows are left out, as are padding and the empty cells at the end of a row."""
-        line, at, value = 0, -1, ""
+        line, at, value, size = 0, -1, "", 0
         row: list[str] = []
         for name, attributes, text, parent in self._workbook.elements(self._workbook.sheets[sheet].part):
             if name == "v" or (name == "t" and parent != "rPh"):
@@ -72,13 +73,17 @@ class _SheetReader:
                 if value and at < _MOST_COLUMNS and (cell := self._text(value, attributes).strip(" \t")):
                     row += [""] * (at + 1 - len(row))
                     row[at] = cell
+                    size += len(cell)
+                    self._workbook.check_length(size)
                 value = ""
             elif name == "row":
                 number = attributes.get("r", "")
                 line = int(number) if number.isdecimal() and len(number) < 10 else line + 1
+                self.characters += size
+                self._intake.check_size(self.characters)
                 if row:
                     yield line, row
-                row, at = [], -1
+                row, at, size = [], -1, 0
 
     def _text(self, value: str, attributes: dict[str, str]) -> str:
         match attributes.get("t", "n"):
