@@ -47,7 +47,7 @@ class Service:
         if self._queries >= self.settings.max_queries:
             raise SubstreamError(
                 "too_many_queries",
-                f"{self._queries} queries are running, which is the limit (SUBSTREAM_MAX_QUERIES). Retry soon.",
+                f"{self._queries} queries are running, which is SUBSTREAM_MAX_QUERIES. Retry soon.",
             )
         self._queries += 1
         try:
@@ -66,7 +66,7 @@ class Service:
         if (waiting := self.jobs.count_open()) >= self.settings.max_queued_jobs:
             raise SubstreamError(
                 "too_many_jobs",
-                f"{waiting} jobs are open, which is the limit (SUBSTREAM_MAX_QUEUED_JOBS). Retry when some have ended.",
+                f"{waiting} jobs are open, which is SUBSTREAM_MAX_QUEUED_JOBS. Retry when some have ended.",
             )
         self.queues.require()
 

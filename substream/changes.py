@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from substream.arrays import Array, frozen
+from substream.arrays import Array
 from substream.clock import Clock, Moment
 from substream.columns import from_numpy
 from substream.contents import Contents, Extent, build_contents
@@ -99,10 +99,10 @@ def _with_tail(graph: Contents, edges: Edges, ids: pa.Array) -> Contents:
         ends = [column.copy() for column in graph.appended[:2]]
         for column in ends:
             column[column >= count] = count + moved[column[column >= count] - count]
-        appended = concatenated(Edges(*ends, *graph.appended[2:]), appended)  # type: ignore[call-arg]
+        appended = concatenated(graph.appended._replace(tail=ends[0], head=ends[1]), appended)
     return replace(
         graph,
-        appended=Edges(*(frozen(np.ascontiguousarray(column)) for column in by_departure(appended))),
+        appended=by_departure(appended).frozen(),
         vertices=Vertices(vertices.indexed, vertices.names, Texts.of(added) if len(added) else None),
         extent=graph.extent.including(Extent.of(edges)),
     )

@@ -13,7 +13,7 @@ from substream.sorting import is_sorted, stable_order
 
 
 def faults(graph: Contents) -> Iterator[str]:
-    """Nothing, if the steps are those of the edges and each vertex's substream holds all that it can reach."""
+    """Nothing, if the steps are those of the edges and each substream holds all that it must."""
     edges, index, count = graph.indexed, graph.index, graph.vertices.indexed_count
     if min(edges.tail.min(), edges.head.min()) < 0 or max(edges.tail.max(), edges.head.max()) >= count:
         yield "an edge names a vertex that the graph lacks"

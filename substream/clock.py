@@ -22,7 +22,15 @@ Length = Number | timedelta
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MICROSECOND = timedelta(microseconds=1)
-_SECONDS = {"ms": Fraction(1, 1000), "s": 1, "m": 60, "min": 60, "h": 3600, "d": 86_400, "w": 604_800}
+_SECONDS: dict[str, Fraction | int] = {
+    "ms": Fraction(1, 1000),
+    "s": 1,
+    "m": 60,
+    "min": 60,
+    "h": 3600,
+    "d": 86_400,
+    "w": 604_800,
+}
 _LENGTH_PART = re.compile(r"([0-9]{1,20}(?:\.[0-9]{1,20})?) *(ms|min|s|m|h|d|w) *")
 _SECOND_FRACTION = re.compile(r"(?<=:\d\d)[.,](\d{1,30})")
 

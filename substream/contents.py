@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow.compute as pc
 
-from substream.arrays import frozen
 from substream.clock import Clock
 from substream.edges import EdgeList, Edges, concatenated
 from substream.index.build import build_index
@@ -114,7 +113,7 @@ def build_contents(
     graph: EdgeList, settings: IndexSettings, threads: int | None = None, progress: Progress = silent
 ) -> Contents:
     edges = watched(lambda: by_departure(graph.edges), lambda: progress("ordering", 0), len(graph.edges.tail))
-    edges = Edges(*(frozen(np.ascontiguousarray(column)) for column in edges))
+    edges = edges.frozen()
     vertices = Vertices(Texts.of(graph.ids), None if graph.names is None else Texts.of(graph.names))
     extent = Extent.of(edges)
     index = build_index(edges, vertices.count, settings, threads, progress)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from substream.arrays import Array, Int32s, Int64s
+from substream.arrays import Array, Int32s, Int64s, frozen
 from substream.clock import Clock
 
 MAX_SPAN = 2**63 - 3
@@ -23,6 +23,9 @@ class Edges(NamedTuple):
 
     def take(self, which: Array | slice) -> "Edges":
         return Edges(self.tail[which], self.head[which], self.departure[which], self.arrival[which])
+
+    def frozen(self) -> "Edges":
+        return Edges._make(frozen(np.ascontiguousarray(column)) for column in self)
 
 
 def concatenated(*pieces: Edges) -> Edges:

@@ -7,7 +7,7 @@ from tests.processes import FERRIES, Server
 
 @pytest.fixture(scope="session")
 def service(tmp_path_factory):
-    """One `substream serve` for all tests that do it no harm. It has the graph `ferries`, which none changes."""
+    """One `substream serve` for all tests that do it no harm. None changes its graph `ferries`."""
     with Server(tmp_path_factory.mktemp("service")) as server:
         server.upload("ferries", FERRIES)
         yield server

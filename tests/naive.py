@@ -22,7 +22,7 @@ def may_follow(first, second, max_wait):
 
 
 def walks(edges, source, start=None, end=None, max_wait=None):
-    """For each usable edge: the latest start, the least transit and the fewest hops of walks ending with it."""
+    """Per usable edge: the latest start, least transit and fewest hops of the walks that end with it."""
     edges = within(edges, start, end)
     best = {at: (edge[2], edge[3] - edge[2], 1) for at, edge in enumerate(edges) if edge[0] == source}
     leaving, pending = {}, list(best)

@@ -16,7 +16,7 @@ PROJECT = Path(__file__).parents[1]
 FERRIES = PROJECT / "examples" / "ferries.csv"
 
 
-def until(condition, seconds=180):
+def until(condition, seconds=120):
     """The condition's first true value. The time is generous: it only turns a hang into a failure."""
     deadline = time.monotonic() + seconds
     while not (value := condition()):

@@ -9,10 +9,10 @@ from app.logs import log, log_failure, set_up_logs
 from app.settings import load_settings
 from substream.threads import cores
 from substream.warm_up import warm_up
-from workers import tasks
+from workers import tasks  # noqa: F401 (imported now, and not during the first job)
 from workers.loops import take_calls
 from workers.upkeep import Upkeep
-from workers.workshop import Workshop
+from workers.workshop import the_workshop
 
 _STOP_SECONDS = 10
 
@@ -21,7 +21,7 @@ def main() -> None:
     settings = load_settings()
     set_up_logs(settings.log_level)
     warm_up()
-    workshop = tasks.workshop = Workshop(settings)
+    workshop = the_workshop()
     for number in (signal.SIGTERM, signal.SIGINT):
         signal.signal(number, lambda *_: setattr(workshop, "stopping", True))
     # Two of each, so that one long job does not hold up all others. A shard takes one thread.

@@ -72,7 +72,8 @@ def _changed(workshop: Workshop, job: Job, progress: Progress) -> tuple[Contents
         if graph.edge_count + len(piece.edges.tail) > limits.edges:
             raise SubstreamError(
                 "too_many_edges",
-                f"The graph would have more than {limits.edges:,} edges. Drop old ones, or raise SUBSTREAM_MAX_EDGES.",
+                f"The graph would have more than {limits.edges:,} edges. "
+                "Drop old ones, or raise SUBSTREAM_MAX_EDGES.",
             )
         return changes.append(graph, piece, threads, part(progress, 0.2, 1)), earlier
     if job.kind == "drop_edges":

@@ -3,6 +3,7 @@
 import threading
 from pathlib import Path
 
+from app.logs import log
 from app.store.jobs import Job
 from app.store.locks import claimed
 from app.store.rankings import key_of
@@ -68,6 +69,7 @@ def rank_shard(workshop: Workshop, job: Job, shard: int) -> None:
                 (len(recent) - 1) / count / (recent[-1] - recent[0]) if recent[-1] > recent[0] + 2 else None
             )
             workshop.jobs.report(job, **running("ranking", len(times) / count, started, pace))
+            log("info", "shard_done", job=job.id, shard=shard, shards=count)
             if len(times) == count:
                 workshop.queues.call(job)
 

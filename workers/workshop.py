@@ -5,11 +5,12 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext, suppress
+from functools import cache
 from typing import Any
 
 from app.logs import log, log_failure
 from app.queue import Queues
-from app.settings import Settings
+from app.settings import Settings, load_settings
 from app.store.catalog import Catalog
 from app.store.folder import DataFolder
 from app.store.jobs import Job, cancelled
@@ -78,6 +79,11 @@ class Workshop:
             self.jobs.end(job, error, result)
         self.queues.announce_end(job.id)
         log("info", "job_ended", job=job.id, kind=job.kind, graph=job.graph, error=error and error.code)
+
+
+@cache
+def the_workshop() -> Workshop:
+    return Workshop(load_settings())
 
 
 class Reporter:

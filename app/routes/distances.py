@@ -60,7 +60,8 @@ class TableBody(Parameters):
 
 
 def distances_of(graph: Graph, query: DistancesQuery) -> Distances:
-    return graph.distances(**arguments(query) | {"source": query.source or None})
+    given = arguments(query)
+    return graph.distances(given.pop("source") or None, **given)
 
 
 @router.get(

@@ -40,7 +40,7 @@ async def list_jobs(service: TheService, query: Annotated[JobsQuery, Query()]) -
         if query.graph in (None, job.graph) and query.status in (None, job.status)
     )
     rows = islice(matching, query.offset, query.offset + query.limit)
-    return json_response({"results": await asyncio.to_thread(list, rows)})
+    return json_response({"results": await asyncio.to_thread(lambda: list(rows))})
 
 
 @router.get("/v1/jobs/{id}", summary="Describe a job", responses=shapes.plain(shapes.Job, "job_not_found"))

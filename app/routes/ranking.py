@@ -54,7 +54,7 @@ class RankingQuery(Centrality):
 async def ranking(
     service: TheService, request: Request, name: Name, query: Annotated[RankingQuery, Query()]
 ) -> Response:
-    """Exact, ties by id. Asking again joins the same job. Without `summary`, the best few are often much quicker.
+    """Exact, ties by id. Asking again joins the same job. The best few come sooner without `summary`.
 
     `curl 'localhost:8000/v1/graphs/ferries/ranking?limit=5'`
     """

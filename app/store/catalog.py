@@ -84,7 +84,7 @@ class Catalog:
                 if earlier.fingerprint != job.fingerprint:
                     raise SubstreamError(
                         "idempotency_conflict",
-                        "This `Idempotency-Key` was used with another body or other parameters. Use a new key.",
+                        "This `Idempotency-Key` was used for another request. Use a new key.",
                     )
                 return earlier, False
             self.check(job)

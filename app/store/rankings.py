@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from app.store.folder import DataFolder
+from substream.arrays import Array
 from substream.columns import Ready
 from substream.errors import SubstreamError
 from substream.ranking.standings import Standings
@@ -42,7 +43,7 @@ class KeptRankings:
         return None
 
     def write(self, known: Standings, scratch: Path) -> None:
-        arrays = {"scores": known.scores}
+        arrays: dict[str, Array] = {"scores": known.scores}
         for name, column in known.labels(slice(None)).items():
             arrays[f"{name}.offsets"], arrays[f"{name}.utf8"] = Texts.of(column.arrow())
         entry = write_arrays(scratch / _ARRAYS, arrays)

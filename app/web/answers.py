@@ -1,5 +1,6 @@
 """Results, graphs and jobs as HTTP responses."""
 
+import re
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -42,12 +43,12 @@ def chosen_format(
     accept = headers.get(b"accept", b"*/*")
     if given or accept == b"*/*":
         return given or offered[0]
-    wishes = []
-    for wish in accept.decode("latin-1").lower().replace(" ", "").split(","):
-        kind, _, weight = wish.partition(";q=")
-        if _FORMATS.get(kind.partition(";")[0]) in offered and weight.strip("0.") + "1"[: not weight]:
-            wishes.append((weight or "1", -len(wishes), _FORMATS[kind.partition(";")[0]]))
-    return max(wishes)[2] if wishes else offered[0]
+    wishes: dict[str, float] = {}
+    for wish in accept.decode("latin-1").lower().split(","):
+        weight = re.search(r"; *q=([01](\.\d*)?)", wish)
+        if (format := _FORMATS.get(wish.partition(";")[0].strip(), "")) in offered:
+            wishes[format] = float(weight[1]) if weight else 1.0
+    return max(wishes, key=wishes.__getitem__) if any(wishes.values()) else offered[0]
 
 
 def version_headers(version: Version, format: str) -> list[tuple[bytes, bytes]]:

@@ -66,7 +66,8 @@ class Walks(Window):
 class Reading(Parameters):
     columns: str | None = Field(
         None,
-        description="By position, `time,source,target` (`-` skips one), or by header, `source:from,target:to,time:dep`",
+        description="By position, `time,source,target` (`-` skips one), "
+        "or by header, `source:from,target:to,time:dep`",
     )
     directed: bool | None = Field(
         None, description="`false` stores each row in both directions. Default: true"

@@ -260,9 +260,8 @@ def plain(model: type[BaseModel], *codes: str, status: int = 200) -> Responses:
 
 def listing(model: type[BaseModel], *codes: str) -> Responses:
     """Rows that also come as CSV or Arrow, and that can be asked for with `If-None-Match`."""
-    responses = plain(model, *codes) | {
-        304: {"description": "The graph's version is the one in `If-None-Match`"}
-    }
+    responses = plain(model, *codes)
+    responses[304] = {"description": "The graph's version is the one in `If-None-Match`"}
     responses[200]["content"] = {JSON: {}, CSV: {}, ARROW: {}}
     return responses
 

@@ -47,7 +47,7 @@ class Bitmaps(NamedTuple):
 
 def joined(pieces: list[Bitmaps]) -> Bitmaps:
     lengths = np.concatenate([[0], *(np.diff(piece.offsets) for piece in pieces)])
-    places, words = (np.concatenate([piece[field] for piece in pieces]) for field in (1, 2))
+    places, words = np.concatenate([it.places for it in pieces]), np.concatenate([it.words for it in pieces])
     return Bitmaps(frozen(np.cumsum(lengths)), frozen(places), frozen(words))
 
 
@@ -71,7 +71,8 @@ def reachable_steps(steps: Steps, vertices: int, groups: Groups, outlook: Outloo
     # A source's spare rows count as the source, so that a pass may also start from one of them.
     reached_by[vertices:] = reached_by[steps.owner]
     first, last = int(outlook.first[groups.members].min()), int(outlook.last[groups.members].max())
-    return Bitmaps(*map(frozen, _spread(steps.table[: last + 1], reached_by, len(groups.sizes), first // 64)))
+    offsets, places, words = _spread(steps.table[: last + 1], reached_by, len(groups.sizes), first // 64)
+    return Bitmaps(frozen(offsets), frozen(places), frozen(words))
 
 
 @kernel

@@ -51,7 +51,7 @@ def rank_of(step: int, seed: int) -> int:
         rank = np.uint32((rank ^ rank >> np.uint32(15) ^ np.uint32(seed)) * np.uint32(0x2C1B3C6D))
         rank = np.uint32(rank ^ rank >> np.uint32(13))
         if rank != EMPTY:
-            return int(rank)
+            return int(np.int64(rank))
 
 
 @inlined
@@ -74,7 +74,7 @@ def _look_back(table: Array, real: Words, seed: int, sketch: Array) -> None:
     merged = np.empty(sketch.shape[1], np.uint32)
     for at in range(len(table) - 1, -1, -1):
         tail, head = table[at, TAIL], table[at, HEAD]
-        own = np.int64(rank_of(at, seed)) if real[at >> 6] >> np.uint64(at & 63) & ONE else EMPTY
+        own = rank_of(at, seed) if real[at >> 6] >> np.uint64(at & 63) & ONE else EMPTY
         if min(own, sketch[head, 0]) < sketch[tail, -1]:
             _merge(sketch, tail, sketch, head, own, merged)
 

@@ -40,8 +40,7 @@ def to_steps(edges: Edges, rows: int, origin: int, dtype: Any) -> Steps:
     order, counts = _writing_order(edges, rows)
     # Pages that are never written cost nothing, so there is room for a hold before every edge.
     table, counted = np.empty((2 * len(order), 4), dtype), np.zeros(2 * len(order) + 64, np.uint8)
-    read_only = Edges(*map(frozen, edges))
-    size, owner = _schedule(read_only, order, counts, rows, origin, forever_of(table), table, counted)
+    size, owner = _schedule(edges.frozen(), order, counts, rows, origin, forever_of(table), table, counted)
     counted = counted[: -(-size // 64) * 64]
     return Steps(frozen(table[:size]), frozen(owner), _packed(counted & FORWARD), _packed(counted & BACKWARD))
 
@@ -145,7 +144,7 @@ def _schedule(
                     current[tail] = -1
 
         if current[head] >= 0:
-            spare = np.int64(first_free[head])
+            spare = int(first_free[head])
             if spare < 0:
                 spare, owner[spares] = spares, head
                 spares += 1

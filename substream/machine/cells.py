@@ -22,7 +22,8 @@ def new_cells(count: int, dtype: Any) -> Array:
     size = count * LANES * np.dtype(dtype).itemsize
     raw = np.empty(size + 64, np.uint8)
     skip = -raw.ctypes.data % 64
-    return raw[skip : skip + size].view(dtype).reshape(count, LANES)
+    cells: Array = raw[skip : skip + size].view(dtype)
+    return cells.reshape(count, LANES)
 
 
 class Cells:

@@ -18,7 +18,7 @@ def _raise(state: Array, touched: Int32s, count: int, head: np.uint32, offered: 
     held = state[head, VALUE]
     state[head, VALUE] = max(held, offered)
     touched[np.uint64(count)] = head
-    return count + np.int64((held & ~offered) < 0)  # type: ignore[no-any-return]
+    return count + int((held & ~offered) < 0)
 
 
 @lean_kernel

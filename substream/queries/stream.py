@@ -31,7 +31,7 @@ class Stream:
         return borrow(self.rows, self.table.dtype)
 
     def substream(self, vertex: int) -> int:
-        return self.side.substream_of.item(vertex) if vertex < len(self.side.first) else 0  # type: ignore[no-any-return]
+        return self.side.substream_of.item(vertex) if vertex < len(self.side.first) else 0
 
     def vertices_of(self, rows: Int32s) -> Int32s:
         vertices, spare = rows.astype(np.int32), rows >= self.first_spare

@@ -62,7 +62,7 @@ def walks_to(stream: Stream, source: int, target: int, metric: str, scope: Scope
     value = np.zeros(len(kept), np.int64)
     value[np.searchsorted(kept, hits[:, 0])] = hits[:, 1]
     ends = (stream.vertices_of(steps[:, column]) for column in (TAIL, HEAD))
-    edges = Edges(*ends, *(steps[:, column].astype(np.int64) for column in (DEPARTURE, ARRIVAL)))
+    edges = Edges._make([*ends, *(steps[:, column].astype(np.int64) for column in (DEPARTURE, ARRIVAL))])
     return Walks(edges, value, np.where(previous < 0, -1, np.searchsorted(kept, previous)).astype(np.int32))
 
 

@@ -142,7 +142,7 @@ def _walk(
                 if offered > value[onward]:
                     value[onward], previous[onward] = offered, edge
                     if arrival[onward] == now:
-                        heapq.heappush(heap, (-offered, np.int64(onward)))
+                        heapq.heappush(heap, (-offered, int(np.int64(onward))))
                 onward = next_out[onward]
         first = end
     return value, previous

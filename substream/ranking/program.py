@@ -46,8 +46,8 @@ def _allocate(
     steps: Array, forever: int, table: Array, retires: Array, word_of: Int32s, slot_of: Int32s
 ) -> tuple[int, int]:
     last_use = np.empty(len(slot_of), np.int32)
-    for at in range(len(steps)):
-        last_use[np.uint32(steps[at, TAIL])] = last_use[np.uint32(steps[at, HEAD])] = at
+    for step in range(len(steps)):
+        last_use[np.uint32(steps[step, TAIL])] = last_use[np.uint32(steps[step, HEAD])] = step
     free, ended = np.empty(len(slot_of), np.int32), np.zeros(4 * 64, np.int32)
     word = free_count = ended_count = 0
     slots = 1

@@ -57,7 +57,7 @@ class Ranker:
 
     def shard(self, number: int, shards: int) -> Int32s:
         """Every `shards`-th run of the sources, so that all shards take about equally long."""
-        return self.sources[np.arange(len(self.sources)) // self._run % shards == number]
+        return self.sources.compress(np.arange(len(self.sources)) // self._run % shards == number)
 
     def scores(self, sources: Int32s, progress: Progress = silent, threads: int | None = None) -> Floats:
         threads = threads or self._threads

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from substream.arrays import Floats, Int32s, Int64s, frozen
+from substream.arrays import Floats, Int32s, Int64s
 from substream.edges import Edges
 from substream.jit import kernel, lean_kernel
 from substream.progress import Progress
@@ -87,9 +87,7 @@ def candidates(
 def _adjacency(edges: Edges, vertices: int) -> _Adjacency:
     span = int(edges.arrival.max()) - int(edges.departure[0])
     out = np.empty((len(edges.tail), 4), np.int32 if span < 2**31 - 2 else np.int64)
-    return _Adjacency(
-        _list_by_tail(Edges(*map(frozen, edges)), stable_order(edges.arrival), vertices, out), out
-    )
+    return _Adjacency(_list_by_tail(edges.frozen(), stable_order(edges.arrival), vertices, out), out)
 
 
 def _bounds(

@@ -39,7 +39,7 @@ def write_arrays(path: Path, arrays: dict[str, Array], progress: Progress = sile
             layout[name] = {"offset": size, "type": array.dtype.str, "shape": array.shape}
             data = np.ascontiguousarray(array).reshape(-1).view(np.uint8).data
             chunks = [data[first : first + _CHUNK] for first in range(0, len(data), _CHUNK)]
-            for chunk in (*chunks, bytes(_ALIGNMENT - len(data) % _ALIGNMENT)):
+            for chunk in (*chunks, memoryview(bytes(_ALIGNMENT - len(data) % _ALIGNMENT))):
                 size += file.write(chunk)
                 digest.update(chunk)
                 if size - synced > 8 * _CHUNK:  # one long wait at the end could not be cancelled
@@ -59,7 +59,7 @@ def write_arrays(path: Path, arrays: dict[str, Array], progress: Progress = sile
 
 
 def map_arrays(folder: Path, entry: Entry, thorough: bool = False) -> tuple[dict[str, Array], list[int]]:
-    """The arrays and the file's stamp. A large file is read through only if it was touched since it was written."""
+    """The arrays and the file's stamp. A large file is read through only if it has been touched."""
     with (folder / Path(entry["name"]).name).open("rb") as file:
         stamp = stamp_of(os.fstat(file.fileno()))
         if stamp[0] != entry["bytes"]:

@@ -1,0 +1,81 @@
+"""The ways to a ranking all give the plain one."""
+
+import json
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+import substream
+from substream.progress import silent
+from substream.queries.question import scope_of
+from substream.ranking import top
+from substream.ranking.ranker import Question, Ranker
+from tests.processes import PROJECT, environment
+from tests.random_graphs import cases, pairs
+from tests.service.loads import busy_graph
+
+
+def test_the_contenders_hold_the_top_k_with_all_its_ties():
+    narrowed = 0
+    for case in cases(400):
+        graph, ranking = case.contents, pairs(case.graph.ranking(), "vertex", "closeness")
+        for count in (1, 3):
+            found = top.candidates(graph.edges(), graph.vertices.count, graph.floor, count, 1.0, 1, silent)
+            if found is not None:
+                tied = {vertex for vertex, closeness in ranking if closeness >= ranking[count - 1][1]}
+                assert tied <= set(graph.vertices.texts(found))
+                narrowed += 2 * len(found) < len(ranking)
+    assert narrowed > 100
+
+
+def test_the_search_gives_up_where_everything_is_near():
+    graph = substream.read(busy_graph(2000, 100_000))._contents
+    assert top.candidates(graph.edges(), 2000, 1, 10, 0.001, 1, silent) is None
+
+
+@pytest.mark.parametrize("max_wait", [None, 500])
+def test_shards_make_up_the_whole_ranking(max_wait):
+    graph = substream.read(busy_graph(7000, 20_000))._contents
+    ranker = Ranker(graph, Question("closeness", False, scope_of(graph, None, None, max_wait)))
+    shards = [ranker.shard(number, 3) for number in range(3)]
+    found = dict(
+        zip(np.concatenate(shards), np.concatenate([ranker.scores(it) for it in shards]), strict=True)
+    )
+    assert all(map(len, shards))
+    assert found == dict(zip(ranker.sources, ranker.scores(ranker.sources), strict=True))
+
+
+def test_raising_from_progress_stops_a_ranking():
+    def stop(phase, share):
+        if phase == "ranking":
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        substream.read(busy_graph(7000, 20_000)).ranking(progress=stop)
+
+
+def vector_answers():
+    """What the vector kernel gives, with 32-bit and 64-bit times."""
+    from tests.random_graphs import Case
+
+    answers = []
+    for case in map(Case, range(0, 60, 2)):
+        answers += [list(case.graph.ranking(measure=it)) for it in ("closeness", "reach", "reachable_edges")]
+        answers += [
+            case.graph.table(case.vertices, case.vertices, metric=it).matrix() for it in ("fastest", "hops")
+        ]
+    return answers
+
+
+def test_a_processor_without_vector_extensions_gives_the_very_same_answers():
+    program = (
+        "import json; from tests.ranking.test_routes import vector_answers as it; print(json.dumps(it()))"
+    )
+    generic = environment(NUMBA_CPU_NAME="generic", NUMBA_CPU_FEATURES="")
+    done = subprocess.run(
+        [sys.executable, "-c", program], env=generic, cwd=PROJECT, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+    assert json.loads(done.stdout) == vector_answers()

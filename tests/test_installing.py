@@ -1,0 +1,92 @@
+"""The package as users get it, installed outside the checkout."""
+
+import os
+import site
+import subprocess
+import sys
+
+import pytest
+
+from substream.warm_up import warm_up
+from tests.processes import FERRIES, PROJECT, Server, environment
+from tests.shared_data import require
+
+
+def run(*command, **options):
+    done = subprocess.run(list(map(str, command)), capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def new_environment(folder):
+    """It borrows our dependencies, but not the .pth file that leads to the checkout."""
+    run(sys.executable, "-m", "venv", "--without-pip", folder)
+    (packages,) = folder.glob("lib/python*/site-packages")
+    (packages / "dependencies.pth").write_text(site.getsitepackages()[0])
+    return folder / "bin" / "python", packages
+
+
+def test_a_wheel_and_an_install_from_git_serve_and_answer_and_start_again_from_the_cache(tmp_path):
+    require((PROJECT / ".git").exists(), "this is not a git checkout")
+    python, packages = new_environment(tmp_path / "venv")
+    pip = [sys.executable, "-m", "pip", "--quiet"]
+    run(*pip, "wheel", "--no-deps", "--wheel-dir", tmp_path, PROJECT)
+    for source in (next(tmp_path.glob("*.whl")), f"git+file://{PROJECT}"):
+        run(*pip, "--python", python, "install", "--no-deps", "--force-reinstall", source)
+        assert run(python, "-c", "import app; print(app.__file__)", cwd=tmp_path).startswith(str(packages))
+        folders = [path for name in ("substream", "app") for path in (packages / name).glob("**/")]
+        for folder in folders:
+            folder.chmod(0o555)
+        with Server(tmp_path, command=(python.with_name("substream"), "serve")) as server:
+            server.upload("ferries", FERRIES, replace=True)
+            assert server.ask("ferries", "ranking")["results"][0]["vertex"] == "Birch Bay"
+            assert server.http.get("/dashboard/ferries.csv").content == FERRIES.read_bytes()
+        assert not list(packages.rglob("*.nbi"))
+        for folder in folders:
+            folder.chmod(0o755)
+
+
+NOTHING_IS_COMPILED = """
+from numba.core import event
+from substream.warm_up import warm_up
+
+with event.install_recorder("numba:compile") as compiling:
+    warm_up()
+assert not compiling.buffer, ("compiled again", compiling.buffer[0][1].data)
+
+import gc, tempfile, substream
+from numba.core.dispatcher import Dispatcher
+from tests import naive
+from tests.random_graphs import cases
+
+def signatures():
+    return {(it.__name__, *it.overloads) for it in gc.get_objects() if type(it).__name__ == "CPUDispatcher"}
+
+before = signatures()
+for case in cases(40):
+    with tempfile.TemporaryDirectory() as folder:
+        case.graph.save(folder)
+        for graph in (case.graph, substream.Graph.open(folder)):
+            scope, vertex = case.scope(), case.vertex()
+            for metric in naive.METRICS:
+                list(graph.distances([vertex, case.vertex()], metric=metric, **scope))
+                list(graph.distances(target=vertex, metric=metric, limit=1, **scope))
+                list(graph.path(vertex, case.vertex(), metric=metric, **scope))
+                list(graph.table(case.vertices, [vertex], metric=metric, **scope))
+            list(graph.ranking(direction="in", **scope))
+            list(graph.timeline(vertex))
+            graph.append([("new", vertex, case.time(1))], columns="source,target,time").erase("new")
+assert signatures() == before, signatures() - before
+"""
+
+
+def test_a_second_start_compiles_nothing_and_no_request_does_after_it():
+    warm_up()
+    run(sys.executable, "-c", NOTHING_IS_COMPILED, cwd=PROJECT)
+
+
+@pytest.mark.skipif(not os.path.isdir("/proc"), reason="needs a folder that nobody can write to")  # noqa: PTH112
+def test_without_a_writable_home_the_cache_is_a_private_temporary_folder(tmp_path):
+    settings = environment(HOME="/proc/nobody", XDG_CACHE_HOME="", NUMBA_CACHE_DIR="", TMPDIR=tmp_path)
+    found = run(sys.executable, "-c", "import substream.jit as it; print(it.cache_folder())", env=settings)
+    assert found.startswith(f"{tmp_path}/substream-{os.getuid()}/")

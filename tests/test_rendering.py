@@ -1,0 +1,61 @@
+"""Many rows are written from columns, and must read exactly as a few rows do."""
+
+import csv
+import io
+import json
+from decimal import Decimal
+
+import numpy as np
+import pytest
+
+import substream
+from substream import rendering
+from substream.clock import Clock
+from substream.dates import iso_dates
+
+IDS = ["plain", 'quo"te', "back\\slash", "new\nline", "東京", "-1"]
+
+
+def star(ids, time, **options):
+    rows = [{"source": "s", "target": f"{ids[at % len(ids)]}{at}", "time": time(at)} for at in range(400)]
+    return substream.read(rows, **options)
+
+
+@pytest.mark.parametrize("quoted", [False, True])
+@pytest.mark.parametrize("ids", [IDS[:1], IDS])
+@pytest.mark.parametrize("time", [lambda at: at - 9, lambda at: f"{at / 8 - 3}", lambda at: f"0.{at:09}"])
+def test_json_is_the_same_either_way(ids, time, quoted, monkeypatch):
+    graph = star(ids, time, time_unit="s", timezone="Asia/Kolkata")
+    for result in (
+        graph.distances("s", metric="latest_departure"),
+        graph.ranking(),
+        graph.activity(bins=390),
+    ):
+        monkeypatch.setattr(rendering, "_FEW_ROWS", 0)
+        many = rendering.result_json(result, {"graph": "g"}, quoted)
+        monkeypatch.setattr(rendering, "_FEW_ROWS", 1000)
+        assert many == rendering.result_json(result, {"graph": "g"}, quoted)
+
+
+@pytest.mark.parametrize("quoted", [False, True])
+def test_a_tables_gaps_are_null_in_json_and_empty_in_csv(quoted):
+    table = substream.read(b"a b 0.5\nb c 2.25\n").table(["a", "c"], ["b", "c", "a"])
+    rows = json.loads(rendering.result_json(table, {}, quoted), parse_float=Decimal)["distances"]
+    assert rows == ([["1", "2.75", "0"], [None, "0", None]] if quoted else table.matrix())
+    lines = csv.DictReader(io.StringIO(rendering.result_csv(table).decode()))
+    assert [line["distance"] for line in lines] == ["1", "2.75", "0", "", "0", ""]
+
+
+def test_no_rows_are_a_header_alone():
+    graph = substream.read(b"a b 0.5\n", time_unit="s")
+    assert rendering.result_csv(graph.distances("b", metric="earliest_arrival")) == b"vertex,distance,time\n"
+    assert rendering.result_csv(graph.ranking(limit=0)) == b"rank,vertex,closeness\n"
+
+
+@pytest.mark.parametrize("timezone", ["UTC", "Europe/London", "Australia/Lord_Howe"])
+@pytest.mark.parametrize(("decimals", "unit", "per_second"), [(0, "s", 1), (2, "s", 100), (0, "ns", 10**9)])
+def test_many_dates_are_spelled_as_one_is(timezone, decimals, unit, per_second):
+    clock, random = Clock(decimals, unit, timezone), np.random.default_rng(0)
+    seconds = np.r_[random.integers(-(4 * 10**9), 4 * 10**9, 300), 1711846800 + np.arange(-3, 3)]
+    ticks = seconds * per_second + random.integers(per_second, size=len(seconds)) * (seconds % 2)
+    assert iso_dates(ticks, clock).to_pylist() == [clock.iso(tick) for tick in ticks.tolist()]

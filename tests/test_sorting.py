@@ -1,0 +1,15 @@
+import numpy as np
+import pytest
+
+from substream.sorting import least_first, stable_order
+
+
+@pytest.mark.parametrize("bits", [1, 11, 12, 32, 33, 63])
+@pytest.mark.parametrize("length", [0, 1, 50, 5000])
+def test_orders_are_numpys(bits, length):
+    random = np.random.default_rng(bits)
+    keys = random.choice(random.integers(-(2**bits), 2**bits - 1, 700), length)
+    ties = random.permutation(length)
+    assert stable_order(keys).tolist() == np.argsort(keys, kind="stable").tolist()
+    for count in (0, 1, 48, 49, 2000, 9999):
+        assert least_first(keys, ties, count).tolist() == np.lexsort((ties, keys))[:count].tolist()
