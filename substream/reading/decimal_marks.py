@@ -12,8 +12,9 @@ from substream.reading.spelling import GROUP_MARKS
 class NumberReader:
     """The first numbers that show the decimal mark settle it."""
 
-    def __init__(self, mark: str | None, delimiter: str | None) -> None:
-        self.mark, self._delimiter = mark, delimiter
+    def __init__(self, mark: str | None, saved_as: str) -> None:
+        """`saved_as` is the name of the delimiter, or of a format that has none."""
+        self.mark, self._saved_as = mark, saved_as
         self.warnings: list[str] = []
 
     def read(self, columns: list[Cells]) -> list[Numbers]:
@@ -43,7 +44,7 @@ class NumberReader:
             doubtful = doubtful or (text[int(both.argmax())].as_py() if both.any() else None)
         if shown:
             return max(shown)
-        if doubtful and self._delimiter != "semicolon":
+        if doubtful and self._saved_as != "semicolon":
             raise _two_ways(doubtful, ",", ".")
         if doubtful:
             self.warnings.append(
@@ -56,10 +57,10 @@ class NumberReader:
         pointed = [cells for cells in pointed if len(cells.start)]
         if not pointed:
             return None
-        # Spreadsheets that group thousands with points save with semicolons or tabs.
-        may_group = self._delimiter in ("semicolon", "tab")
+        # Spreadsheets that group thousands with points save in these ways.
+        may_group = self._saved_as in ("semicolon", "tab", "xlsx")
         if may_group and all(matches(cells.to_arrow(), _pattern(",")).all() for cells in pointed):
-            if self._delimiter == "semicolon":
+            if self._saved_as == "semicolon":
                 raise _two_ways(pointed[0].text(0), ".", ",")
             self.warnings.append(
                 "Points in numbers were read as decimal marks. For thousands, give `decimal=,`."

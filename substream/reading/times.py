@@ -58,7 +58,7 @@ class TimeReader:
         # Only a file of the first upload's kind is taken to share its decimal mark.
         delimiter = table.details.get("delimiter")
         habit = earlier.get("decimal") if delimiter and delimiter == earlier.get("delimiter") else None
-        self._numbers = NumberReader(options.decimal or habit, delimiter)
+        self._numbers = NumberReader(options.decimal or habit, delimiter or table.format)
         given = options.transition if options.transition is not None else earlier.get("transition")
         self._default_text = "1" if given is None else str(given).strip()
         self._default = self._read_default(in_graph_unit=options.transition is None)

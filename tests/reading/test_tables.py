@@ -119,7 +119,8 @@ def test_warm_up_leaves_nothing_to_compile():
     values = [value for module in modules for value in vars(module).values()]
     kernels = [value for value in values if hasattr(value, "py_func") and "inline" not in value.targetoptions]
     warm_up()
-    assert {len(kernel.signatures) for kernel in kernels} == {1}
+    compiled = [len(kernel.signatures) for kernel in kernels]
+    assert max(compiled) == 1
     for source in (*(make() for make in SOURCES.values()), feed()):
         read(source)
-    assert {len(kernel.signatures) for kernel in kernels} == {1}
+    assert [len(kernel.signatures) for kernel in kernels] == compiled

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from substream.clock import Clock
-from tests.reading.reads import edges, epoch, read, refusal, warned
+from tests.reading.reads import edges, epoch, read, refusal, warned, workbook
 
 MORNING = epoch("2024-03-14T08:05:00Z")
 
@@ -62,6 +62,11 @@ def test_times_beyond_64_bits_are_refused_and_never_rounded(rows):
 def test_a_mark_that_may_group_thousands_needs_decimal(text):
     assert refusal(text).extra["parameter"] == "decimal"
     assert {edges(text, decimal=mark)[0][2] for mark in ".,"} == {1234, Decimal("1.234")}
+
+
+def test_points_that_may_group_thousands_in_a_sheet_are_pointed_out():
+    for content in ("a\tb\t1.234", workbook({"Sheet": [("a", "b", "1.234")]})):
+        assert warned(read(content), "decimal=,")
 
 
 @pytest.mark.parametrize(
