@@ -1,0 +1,48 @@
+// Labelled controls.
+
+import { change, watch } from "../address.js";
+import { el } from "../dom.js";
+
+export const field = (label, control) => el("label", { class: "field" }, el("span", {}, label), control);
+
+/** `options` holds pairs of a value and its label. */
+export function dropdown(options, attributes) {
+  return el(
+    "select",
+    attributes,
+    options.map(([value, label]) => el("option", { value }, label)),
+  );
+}
+
+/** A choice that lives in the address under `name`. The first option is the default. */
+export function choiceSetting(signal, name, label, labels) {
+  const options = Object.entries(labels);
+  const [[usual]] = options;
+  const onchange = () => change({ [name]: select.value === usual ? null : select.value });
+  const select = dropdown(options, { onchange, "aria-label": label });
+  watch(signal, ({ settings }) => (select.value = settings[name] ?? usual));
+  return field(label, select);
+}
+
+/** Text that lives in the address under `name`. The service judges whether it is valid. */
+export function textSetting(signal, name, label, attributes) {
+  // The `T` of an ISO date suits an address, and a blank suits a reader.
+  const readable = (text) => text.replace(/(?<=^\d{4}-\d\d-\d\d)T/, " ");
+  const onchange = () => change({ [name]: input.value.trim().replace(/(?<=^\d{4}-\d\d-\d\d) +/, "T") });
+  const input = el("input", { autocomplete: "off", spellcheck: "false", ...attributes, onchange });
+  input.placeholder = readable(input.placeholder);
+  let shown;
+  watch(signal, ({ settings }) => {
+    if (settings[name] !== shown) input.value = readable(settings[name] ?? "");
+    shown = settings[name];
+  });
+  return field(label, input);
+}
+
+/** Labelled figures, from an object of them. */
+export const figures = (values) =>
+  el(
+    "dl",
+    { class: "figures" },
+    Object.entries(values).map(([label, value]) => el("div", {}, el("dt", {}, label), el("dd", {}, value))),
+  );

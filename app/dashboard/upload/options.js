@@ -1,0 +1,75 @@
+// The controls for how a file is read. Each sets one parameter of the upload.
+
+import { el } from "../dom.js";
+import { dropdown, field } from "../parts/fields.js";
+
+const AUTOMATIC = "Automatic";
+const UNITS = { s: "Seconds", ms: "Milliseconds", us: "Microseconds", ns: "Nanoseconds" };
+
+const MAIN = [
+  { name: "directed", label: "Edges go", choices: { "": "One way", false: "Both ways" } },
+  {
+    name: "time_unit",
+    label: "Times are",
+    choices: {
+      "": "As in the file",
+      ...Object.fromEntries(Object.entries(UNITS).map(([unit, name]) => [unit, `${name} since 1970`])),
+    },
+  },
+  { name: "timezone", label: "Time zone", list: "zones" },
+  { name: "date", label: "Service day", appliesTo: (readAs) => readAs?.format === "gtfs" },
+];
+const FURTHER = [
+  { name: "transition", label: "Transition, if no column has it" },
+  {
+    name: "date_format",
+    label: "Order of dates",
+    choices: { "": AUTOMATIC, dmy: "Day first", mdy: "Month first", ymd: "Year first" },
+  },
+  { name: "decimal", label: "Decimal mark", choices: { "": AUTOMATIC, ".": "Point", ",": "Comma" } },
+  { name: "delimiter", label: "Delimiter" },
+  { name: "encoding", label: "Encoding" },
+  { name: "member", label: "Sheet, or file in the archive" },
+  { name: "columns", label: "Columns" },
+  { name: "on_error", label: "Bad rows", choices: { "": "Stop the upload", skip: "Are skipped" } },
+];
+
+/** The unit in which a time would fall between 1980 and 2100, as `[unit, name]`. */
+export function likelyUnit(time) {
+  return Object.entries(UNITS).find((_, index) => {
+    const seconds = Number(time) / 1000 ** index;
+    return seconds > 315e6 && seconds < 4102e6;
+  });
+}
+
+/** `show(options, readAs)` puts the chosen values into the controls, and the detected ones behind them. */
+export function optionControls(onChange) {
+  const updates = [];
+  const control = ({ name, label, choices, list, appliesTo }) => {
+    const attributes = { "aria-label": label, onchange: () => onChange({ [name]: input.value.trim() }) };
+    const input = choices
+      ? dropdown(Object.entries(choices), attributes)
+      : el("input", { ...attributes, list, autocomplete: "off", spellcheck: "false" });
+    const node = field(label, input);
+    let shown;
+    updates.push((options, readAs) => {
+      // An answer that arrives must not wipe out what is being typed.
+      if (options[name] !== shown) input.value = options[name] ?? "";
+      shown = options[name];
+      if (!choices) input.placeholder = readAs?.[name] ?? AUTOMATIC;
+      node.hidden = Boolean(appliesTo) && !appliesTo(readAs) && !options[name];
+    });
+    return node;
+  };
+  const zones = Intl.supportedValuesOf("timeZone").map((value) => el("option", { value }));
+  return {
+    main: [MAIN.map(control), el("datalist", { id: "zones" }, zones)],
+    further: el(
+      "details",
+      {},
+      el("summary", {}, "More settings"),
+      el("div", { class: "row fields" }, FURTHER.map(control)),
+    ),
+    show: (options, readAs) => updates.forEach((update) => update(options, readAs)),
+  };
+}
