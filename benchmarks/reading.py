@@ -1,20 +1,18 @@
 """Reading plain text, beside TGLib's loader: `python -m benchmarks.reading [ROWS ...]`."""
 
 import argparse
-import multiprocessing
 import resource
 import sys
 import time
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
-from typing import Any, NamedTuple, TypeVar
+from typing import NamedTuple
 
 import psutil
 
 from benchmarks.graphs import SIZES, synthetic_file
+from benchmarks.measure import in_new_process
 
-Result = TypeVar("Result")
 Loader = Callable[[Path], tuple[int, int]]
 """Reads a file, and gives its numbers of vertices and edges."""
 
@@ -63,12 +61,6 @@ def measure(loader: Callable[[], Loader], path: Path) -> Reading:
                 1 if sys.platform == "darwin" else 1024
             )
     return Reading(counts, min(times), peak - idle)
-
-
-def in_new_process(work: Callable[..., Result], *arguments: Any) -> Result:
-    """A process's peak memory only rises, and its children start from it."""
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(work, *arguments).result()
 
 
 def main() -> None:

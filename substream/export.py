@@ -39,7 +39,7 @@ def _csv(graph: EdgeList) -> Iterator[bytes]:
     labels = _labels(graph)
     note = Note(any(matches(text, f"^{FORMULA}").any() for text in labels), graph.clock).spelled()
     yield ",".join(_header(graph) + ([note] if note else [])).encode() + b"\n"
-    for columns in _batches(graph, [_quoted(csv_cells(text)) for text in labels], _decimal_text):
+    for columns in _batches(graph, [csv_quoted(csv_cells(text)) for text in labels], decimal_text):
         last = joined(columns.pop(), ",\n" if note else "\n")
         lines = Cells.from_arrow(joined(*columns, last, between=","))
         yield lines.data[: lines.end[-1]].tobytes()
@@ -83,7 +83,7 @@ def _batches(
         yield [source, target, time, transition, *names]
 
 
-def _quoted(text: pa.Array) -> pa.Array:
+def csv_quoted(text: pa.Array) -> pa.Array:
     in_quotes = joined('"', pc.replace_substring(text, '"', '""'), '"')
     return pc.if_else(pc.match_substring_regex(text, _NEEDS_QUOTES), in_quotes, text)
 
@@ -95,7 +95,7 @@ def _decimal_array(ticks: Int64s, decimals: int) -> pa.Array:
     return pa.Array.from_buffers(pa.decimal128(19, decimals), len(ticks), [None, pa.py_buffer(words)])
 
 
-def _decimal_text(ticks: Int64s, decimals: int) -> pa.Array:
+def decimal_text(ticks: Int64s, decimals: int) -> pa.Array:
     """Arrow would write small decimals with an exponent, and all with their trailing zeros."""
     if not decimals:
         return to_arrow(ticks)

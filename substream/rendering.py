@@ -8,7 +8,7 @@ import orjson
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from substream.export import _decimal_text, _quoted, csv_cells
+from substream.export import csv_cells, csv_quoted, decimal_text
 from substream.results import Result, Table
 from substream.terms import ABOUT_KEY, TIME_FIELDS
 from substream.texts import Texts
@@ -43,7 +43,7 @@ def result_csv(result: Result) -> bytes:
     table, pieces = result.to_arrow(), []
     for column in table.columns:
         array = column.combine_chunks()
-        cells = _quoted(csv_cells(array)) if pa.types.is_large_string(array.type) else _number_cells(array)
+        cells = csv_quoted(csv_cells(array)) if pa.types.is_large_string(array.type) else _number_cells(array)
         pieces += [cells.fill_null(_text("")), ","]
     return b"".join([",".join(table.column_names).encode(), b"\n", _joined(*pieces[:-1], "\n").utf8.data])
 
@@ -84,7 +84,7 @@ def _number_cells(array: pa.Array) -> pa.Array:
         return pa.array([], pa.large_string())
     if pa.types.is_decimal(array.type):
         ticks = np.frombuffer(array.buffers()[1], np.int64)[2 * array.offset :: 2][: len(array)]
-        return pc.if_else(array.is_valid(), _decimal_text(ticks, array.type.scale), None)
+        return pc.if_else(array.is_valid(), decimal_text(ticks, array.type.scale), None)
     if pa.types.is_floating(array.type):  # spelled as the few rows are
         text = orjson.dumps(np.from_dlpack(array), option=orjson.OPT_SERIALIZE_NUMPY)[1:-1]
         return pc.split_pattern(pa.array([text]).cast(pa.large_string()), ",").values

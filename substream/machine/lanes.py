@@ -1,7 +1,4 @@
-"""One step for 16 sources at once.
-
-A state has a cell per row in `values`, and one in `answers`.
-"""
+"""The parts of a step for 16 sources at once. A state has cells of values and cells of answers."""
 
 import struct
 from typing import Any
@@ -21,19 +18,28 @@ _CELL = types.int64
 _LONGS, _DOUBLES = ir.VectorType(ir.IntType(64), LANES), ir.VectorType(ir.DoubleType(), LANES)
 
 
-def _relax(
-    typing: Any, values: Any, answers: Any, tail: Any, head: Any, departure: Any, arrival: Any, mask: Any
-) -> Any:
+def _pass_on(typing: Any, values: Any, tail: Any, head: Any, departure: Any) -> Any:
     """Pass on the latest start, as `substream.queries.passes.latest_starts` does for one source."""
 
-    def emit(code: Any, values: Cells, answers: Cells, tail: Any, head: Any, *times: Any) -> None:
+    def emit(code: Any, values: Cells, tail: Any, head: Any, departure: Any) -> None:
+        start = values.pick("<", values.load(tail), values.spread(departure))
+        values.store(head, values.pick(">", values.load(head), start))
+
+    return operation(emit, values, _CELL, _CELL, values.dtype)
+
+
+def _offer(
+    typing: Any, values: Any, tail: Any, answers: Any, head: Any, departure: Any, arrival: Any, mask: Any
+) -> Any:
+    """The other half of that step: keep the least duration, or with the sign bit as `mask`, arrival."""
+
+    def emit(code: Any, values: Cells, tail: Any, answers: Cells, head: Any, *times: Any) -> None:
         departure, arrival, mask = times
         start = values.pick("<", values.load(tail), values.spread(departure))
         distance = code.sub(values.spread(arrival), code.and_(start, values.spread(mask)))
-        values.store(head, values.pick(">", values.load(head), start))
         answers.store(head, answers.pick("<", answers.load(head), distance, unsigned=True))
 
-    return operation(emit, values, answers, _CELL, _CELL, *[values.dtype] * 3)
+    return operation(emit, values, _CELL, answers, _CELL, *[values.dtype] * 3)
 
 
 def _add_cost(typing: Any, values: Any, tail: Any, head: Any, cost: Any) -> Any:
@@ -48,12 +54,11 @@ def _add_cost(typing: Any, values: Any, tail: Any, head: Any, cost: Any) -> Any:
     return operation(emit, values, _CELL, _CELL, values.dtype)
 
 
-def _clear(typing: Any, values: Any, answers: Any, row: Any) -> Any:
-    def emit(code: Any, values: Cells, answers: Cells, row: Any) -> None:
-        values.store(row, values.unreached)
-        answers.store(row, answers.forever)
+def _fill(typing: Any, cells: Any, row: Any, value: Any) -> Any:
+    def emit(code: Any, cells: Cells, row: Any, value: Any) -> None:
+        cells.store(row, cells.spread(value))
 
-    return operation(emit, values, answers, _CELL)
+    return operation(emit, cells, _CELL, cells.dtype)
 
 
 def _count_reached(typing: Any, values: Any, row: Any, sums: Any, at: Any) -> Any:
@@ -65,25 +70,24 @@ def _count_reached(typing: Any, values: Any, row: Any, sums: Any, at: Any) -> An
     return operation(emit, values, _CELL, sums, _CELL)
 
 
-def _has_distance(code: Any, values: Cells, answers: Cells, row: Any) -> Any:
-    """The lanes in which the row is a reached vertex other than the source."""
-    return code.and_(*(code.icmp_signed("!=", cells.load(row), cells.forever) for cells in (values, answers)))
+def _has_distance(code: Any, answers: Cells, row: Any) -> Any:
+    return code.icmp_signed("!=", answers.load(row), answers.forever)
 
 
-def _count_vertex(typing: Any, values: Any, answers: Any, row: Any, sums: Any, at: Any) -> Any:
-    def emit(code: Any, values: Cells, answers: Cells, row: Any, sums: Cells, at: Any) -> None:
-        sums.add(at, code.zext(_has_distance(code, values, answers, row), _LONGS), COUNT)
+def _count_vertex(typing: Any, answers: Any, row: Any, sums: Any, at: Any) -> Any:
+    def emit(code: Any, answers: Cells, row: Any, sums: Cells, at: Any) -> None:
+        sums.add(at, code.zext(_has_distance(code, answers, row), _LONGS), COUNT)
 
-    return operation(emit, values, answers, _CELL, sums, _CELL)
+    return operation(emit, answers, _CELL, sums, _CELL)
 
 
-def _add_inverse(typing: Any, values: Any, answers: Any, row: Any, floor: Any, sums: Any, at: Any) -> Any:
+def _add_inverse(typing: Any, answers: Any, row: Any, floor: Any, sums: Any, at: Any) -> Any:
     """`harmonic.add_term` of 1 / max(duration, floor), in each lane that has a duration."""
 
-    def emit(code: Any, values: Cells, answers: Cells, row: Any, floor: Any, sums: Cells, at: Any) -> None:
+    def emit(code: Any, answers: Cells, row: Any, floor: Any, sums: Cells, at: Any) -> None:
         duration = code.sitofp(answers.pick(">", answers.load(row), answers.spread(floor)), _DOUBLES)
         inverse = code.fdiv(_DOUBLES([1.0] * LANES), duration)
-        term = code.select(_has_distance(code, values, answers, row), inverse, _DOUBLES([0.0] * LANES))
+        term = code.select(_has_distance(code, answers, row), inverse, _DOUBLES([0.0] * LANES))
         # The inverse of a 31-bit number has no bit below 2**-83, so its last part is zero.
         for part, rounder in enumerate(ROUNDERS[: PARTS - 1 if answers.bits == 32 else PARTS]):
             shifted = code.fadd(term, _DOUBLES([rounder] * LANES))
@@ -91,12 +95,13 @@ def _add_inverse(typing: Any, values: Any, answers: Any, row: Any, floor: Any, s
             sums.add(at, code.sub(code.bitcast(shifted, _LONGS), rounder_bits), part)
             term = code.fsub(term, code.fsub(shifted, _DOUBLES([rounder] * LANES)))
 
-    return operation(emit, values, answers, _CELL, values.dtype, sums, _CELL)
+    return operation(emit, answers, _CELL, answers.dtype, sums, _CELL)
 
 
-relax = intrinsic(_relax)
+pass_on = intrinsic(_pass_on)
+offer = intrinsic(_offer)
 add_cost = intrinsic(_add_cost)
-clear = intrinsic(_clear)
+fill = intrinsic(_fill)
 count_reached = intrinsic(_count_reached)
 count_vertex = intrinsic(_count_vertex)
 add_inverse = intrinsic(_add_inverse)

@@ -11,7 +11,7 @@ from substream.errors import SubstreamError, invalid_parameter
 from substream.jit import lean_kernel
 from substream.machine.bits import lowest_bit
 from substream.machine.cells import LANES, new_cells
-from substream.machine.lanes import add_cost, clear, relax
+from substream.machine.lanes import add_cost, fill, offer, pass_on
 from substream.machine.layout import ARRIVAL, DEPARTURE, HEAD, HOLD, ONE, TAIL
 from substream.machine.legs import Leg, outside_window, word_at, word_range
 from substream.queries.distances import clock_for, reach
@@ -135,11 +135,13 @@ def _pass(leg: Leg, mode: int, lanes: _Lanes, used: int) -> int:
                 if used == len(lanes.row_of):
                     return used
                 lanes.slot_of[row], lanes.row_of[used] = used, row
-                clear(lanes.values, lanes.answers, used)
+                fill(lanes.values, used, np.iinfo(table.dtype).min)
+                fill(lanes.answers, used, np.iinfo(table.dtype).max)
                 used += 1
             head, departure, arrival = lanes.slot_of[row], table[at, DEPARTURE], table[at, ARRIVAL]
             if mode < _TRANSIT:
-                relax(lanes.values, lanes.answers, tail, head, departure, arrival, mask)
+                offer(lanes.values, tail, lanes.answers, head, departure, arrival, mask)
+                pass_on(lanes.values, tail, head, departure)
             else:
                 cost = 0 if arrival == HOLD else 1 if mode == _HOPS else arrival - departure
                 add_cost(lanes.values, tail, head, kind(cost))

@@ -15,12 +15,13 @@ from substream.queries.stream import Stream
 from substream.queries.usable import usable_edges
 from substream.ranking import top
 from substream.ranking.scorer import Scorer
-from substream.ranking.waves import BATCHES
 from substream.sorting import by_departure
 from substream.terms import MEASURES
 from substream.threads import in_parallel, watched
 
 _SOURCES_PER_TURN = 16
+_LEAST_RUNS = 32
+"""Batches per shard. Each shard makes a pass over all steps to find its substreams."""
 
 
 class Question(NamedTuple):
@@ -53,7 +54,7 @@ class Ranker:
 
     @property
     def most_shards(self) -> int:
-        return math.ceil(len(self.sources) / self._run)
+        return math.ceil(len(self.sources) / (self._run * _LEAST_RUNS))
 
     def shard(self, number: int, shards: int) -> Int32s:
         """Every `shards`-th run of the sources, so that all shards take about equally long."""
@@ -100,8 +101,7 @@ class Ranker:
 
     @property
     def _run(self) -> int:
-        """A whole wave, so that splitting a ranking adds no passes."""
-        return self._scorer.width * BATCHES if self._scorer else _SOURCES_PER_TURN
+        return self._scorer.width if self._scorer else 1
 
     def _edges_in_question(self) -> Edges:
         edges, (start, end, _) = self._graph.edges(), self._question.scope

@@ -11,17 +11,20 @@ from substream.arrays import Floats, Int32s, Words
 from substream.edges import Edges
 from substream.index.order import Outlook, look_ahead
 from substream.index.steps import time_type, to_steps
+from substream.machine.layout import ANSWER, VALUE
 from substream.progress import Progress, silent
-from substream.ranking.program import Program, to_program
+from substream.ranking.program import RETIRED, Program, to_program
 from substream.ranking.sweep import State, Task, new_state, sweep
 from substream.ranking.waves import BATCHES, Wave, find_substreams
 from substream.sorting import stable_order
 from substream.threads import cores, in_parallel, watched
 
-_STEPS_PER_CALL = 20_000_000
-"""A kernel call covers at most about this many steps, so that progress and cancelling stay prompt."""
+_STEPS_PER_CALL = 4_000_000
+"""A kernel call covers at most this many steps, so that progress and cancelling stay prompt."""
 
-_CACHE_BYTES = 4 * 2**20
+_CACHED_SLOTS = 30_000
+"""With more, a pass waits for memory, and that delivers long runs of cells quickest."""
+_MOST_STATE_BYTES = 256 * 2**20
 
 
 class _Workspace(NamedTuple):
@@ -49,9 +52,13 @@ class Scorer:
         self._idle: list[_Workspace] = []
         self.sources = self._outlook.sources
         """The vertices with an outgoing edge. Neighbours in this order share their passes best."""
-        # Wide batches read the steps half as often, unless their state then outgrows the cache.
-        narrow_state = 32 * self._program.table.itemsize * self._program.slots
-        self.width = 16 if _CACHE_BYTES / 8 < narrow_state < _CACHE_BYTES / 4 else 32
+        slots = sum(self._program.slots)
+        self._misses_cache = slots > _CACHED_SLOTS
+        fitting = [
+            width for width in (128, 64) if width * slots * np.dtype(dtype).itemsize <= _MOST_STATE_BYTES
+        ]
+        self.width = max(fitting, default=32) if self._misses_cache else 32
+        """Sources per batch."""
 
     def scores(self, sources: Int32s, measure: int, threads: int | None, progress: Progress) -> Floats:
         threads = threads or cores()
@@ -80,18 +87,22 @@ class Scorer:
         places = (chosen[:, None] * self.width + np.arange(self.width)).ravel()
         workspace = self._workspace()
         wave, end = self._find(self.sources[places[places < len(self.sources)]], workspace)
-        steps = int(np.bitwise_count(workspace.bitmaps[: len(chosen), wave.entries.min() : end]).sum())
+        steps = int(
+            np.bitwise_count(workspace.bitmaps[: len(chosen), wave.words[:, VALUE].min() : end]).sum()
+        )
         self._idle.append(workspace)
-        per_step = 3e-9 if 2 * workspace.state.values.nbytes < 2 * _CACHE_BYTES else 25e-9
+        per_step = self.width * (0.6e-9 if self._misses_cache else 0.2e-9)
         return steps / len(chosen) * batches * per_step
 
     def _find(self, sources: Int32s, workspace: _Workspace) -> tuple[Wave, int]:
         program = self._program
         entries = program.word_of[self._outlook.first[sources] >> 6]
         last_word = int(program.word_of[self._outlook.last[sources].max() >> 6])
-        wave = Wave(program.slot_of[sources], entries, stable_order(entries), self.width, last_word)
+        slots = program.slot_of[sources]
+        words = np.stack([entries, slots[:, RETIRED + ANSWER]], axis=1)
+        wave = Wave(slots, words, stable_order(entries), self.width, last_word)
         bitmaps = workspace.bitmaps[: math.ceil(len(sources) / self.width)]
-        return wave, find_substreams(program.table, program.retires, program.slots, wave, bitmaps)
+        return wave, find_substreams(program.table, program.kinds, program.slots, wave, bitmaps)
 
     def _sweep(
         self,
@@ -101,14 +112,16 @@ class Scorer:
         scores: Floats,
         report: Callable[[int], None],
     ) -> None:
-        table, retires, real = self._program[:3]
+        table, kinds, real = self._program[:3]
         wave, end = self._find(sources, workspace)
-        batches, task = math.ceil(len(sources) / self.width), Task(measure, self._floor)
-        per_call = max(1, _STEPS_PER_CALL // len(table))
+        batches, words = math.ceil(len(sources) / self.width), _STEPS_PER_CALL // 64
+        per_call = max(1, words // end)
         for first in range(0, batches, per_call):
             some = (first, min(first + per_call, batches))
-            sweep(table, retires[:end], real, wave, workspace.bitmaps, some, task, workspace.state, scores)
-            report(some[1] - first)
+            for word in range(0, end, words):
+                task = Task(measure, self._floor, some, (word, min(word + words, end)), self._misses_cache)
+                sweep(table, kinds[:end], real, wave, workspace.bitmaps, task, workspace.state, scores)
+                report(some[1] - first if word + words >= end else 0)
 
     def _workspace(self) -> _Workspace:
         try:
@@ -116,4 +129,4 @@ class Scorer:
         except IndexError:
             program = self._program
             state = new_state(program.slots, self.width, program.table.dtype)
-            return _Workspace(state, np.empty((BATCHES, len(program.retires) | 1), np.uint64))
+            return _Workspace(state, np.empty((BATCHES, len(program.kinds) | 1), np.uint64))

@@ -10,7 +10,7 @@ import pytest
 import substream
 from substream.progress import silent
 from substream.queries.question import scope_of
-from substream.ranking import top
+from substream.ranking import scorer, top
 from substream.ranking.ranker import Question, Ranker
 from tests.processes import PROJECT, environment
 from tests.random_graphs import cases, pairs
@@ -79,3 +79,13 @@ def test_a_processor_without_vector_extensions_gives_the_very_same_answers():
     )
     assert done.returncode == 0, done.stderr
     assert json.loads(done.stdout) == vector_answers()
+
+
+def test_wide_batches_swept_in_pieces_give_the_same_scores(monkeypatch):
+    graph = substream.read(busy_graph(7000, 20_000))
+    narrow = [graph.ranking(measure=it).to_arrow() for it in ("closeness", "reach", "reachable_edges")]
+    monkeypatch.setattr(scorer, "_CACHED_SLOTS", 0)
+    monkeypatch.setattr(scorer, "_STEPS_PER_CALL", 64 * 7)
+    assert [
+        graph.ranking(measure=it).to_arrow() for it in ("closeness", "reach", "reachable_edges")
+    ] == narrow

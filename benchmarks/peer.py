@@ -1,0 +1,96 @@
+"""TGLib (`temporalgraphlib`), the C++ library that we are measured beside."""
+
+import multiprocessing
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.csv
+import pytglib
+
+from benchmarks.measure import agree, timed
+from substream.arrays import Array, Floats
+from substream.edges import EdgeList
+from substream.graph import Graph
+
+_FASTEST = pytglib.Distance_Type.Fastest
+_UNREACHED = 2**62
+
+
+class Peer:
+    """Its vertices have the numbers that its file gave them: `labels[node]`."""
+
+    def __init__(self, path: Path) -> None:
+        self.load_seconds, self._stream = timed(lambda: pytglib.load_ordered_edge_list(str(path), True))
+        self.path, self._interval = path, self._stream.getTimeInterval()
+
+    @cached_property
+    def labels(self) -> Array:
+        return np.array(list(self._stream.getReverseNodeMap()))
+
+    @cached_property
+    def _lists(self) -> Any:
+        return pytglib.to_incident_lists(self._stream)
+
+    def ranking(self) -> tuple[float, Floats]:
+        seconds, closeness = timed(lambda: pytglib.temporal_closeness(self._stream, _FASTEST))
+        return seconds, np.array(list(closeness))
+
+    def top(self, count: int, most_seconds: float) -> tuple[float, list[float]] | None:
+        """None if it takes longer. It cannot be interrupted, so it runs in a process of its own."""
+        with multiprocessing.get_context("spawn").Pool(1) as pool:
+            pool.apply(_prepare_top, (self.path,))
+            try:
+                return pool.apply_async(_top, (count,)).get(most_seconds)
+            except multiprocessing.TimeoutError:
+                return None
+
+    def query_seconds(self, nodes: list[int]) -> float:
+        """The mean on the quicker of its two graph types. The second is given up once it is behind."""
+
+        def total(graph: Any, most: float) -> float:
+            seconds = 0.0
+            for node in nodes:
+                seconds += timed(lambda: pytglib.minimum_durations(graph, node, self._interval))[0]  # noqa: B023
+                if seconds > most:
+                    break
+            return seconds
+
+        on_stream = min(total(self._stream, np.inf) for _ in range(1 if self.load_seconds > 5 else 3))
+        return min(on_stream, total(self._lists, on_stream)) / len(nodes)
+
+    def check_query(self, graph: Graph, node: int, ids: Array) -> None:
+        """`ids` has our id of each of its nodes."""
+        theirs = np.array(list(pytglib.minimum_durations(self._stream, node, self._interval)))
+        reached = np.flatnonzero((theirs < _UNREACHED) & (np.arange(len(theirs)) != node))
+        ours = graph.distances(str(ids[node]))
+        found = dict(zip(ours["vertex"].tolist(), ours["distance"].tolist(), strict=True))
+        agree(
+            found == dict(zip(ids[reached].tolist(), theirs[reached].tolist(), strict=True)),
+            f"from {ids[node]}",
+        )
+
+
+def write_for_peer(graph: EdgeList, path: Path) -> None:
+    """Lines of `tail head time transition`, with our vertex numbers."""
+    tail, head, departure, arrival = graph.edges
+    options = pyarrow.csv.WriteOptions(include_header=False, delimiter=" ")
+    pyarrow.csv.write_csv(pa.table([tail, head, departure, arrival - departure], list("uvtl")), path, options)
+
+
+_prepared: list[Peer] = []
+
+
+def _prepare_top(path: Path) -> None:
+    _prepared.append(Peer(path))
+    _prepared[0]._lists  # noqa: B018 (not part of the time)
+
+
+def _top(count: int) -> tuple[float, list[float]]:
+    peer = _prepared[0]
+    seconds, found = timed(
+        lambda: pytglib.compute_topk_closeness(peer._lists, count, peer._interval, _FASTEST)
+    )
+    return seconds, [closeness for _, closeness in found]

@@ -1,0 +1,103 @@
+"""The service on loopback, for benchmarks that go through it."""
+
+import json
+import os
+import socket
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import httpx
+import psutil
+
+SUBSTREAM = str(Path(sys.executable).with_name("substream"))
+
+
+def free_port() -> int:
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return int(probe.getsockname()[1])
+
+
+@contextmanager
+def running(command: list[Any], log: Path, **settings: Any) -> Iterator[subprocess.Popen[bytes]]:
+    environment = os.environ | {f"SUBSTREAM_{name.upper()}": str(value) for name, value in settings.items()}
+    with log.open("ab") as file:
+        process = subprocess.Popen(list(map(str, command)), stdout=file, stderr=file, env=environment)
+    try:
+        yield process
+    finally:
+        process.terminate()
+        process.wait()
+
+
+class Service(ExitStack):
+    """`substream serve` on an empty data folder, as users start it."""
+
+    def __init__(self, *arguments: str, **settings: Any) -> None:
+        super().__init__()
+        self.folder, port = Path(self.enter_context(tempfile.TemporaryDirectory())), free_port()
+        self.url, self.data, self.log = f"http://127.0.0.1:{port}", self.folder / "data", self.folder / "log"
+        self.http = self.enter_context(httpx.Client(base_url=self.url, timeout=None, trust_env=False))
+        command = [SUBSTREAM, "serve", "--port", port, "--data-dir", self.data, *arguments]
+        process = self.enter_context(running(command, self.log, **settings))
+        while b"is ready" not in self.log.read_bytes():
+            if process.poll() is not None:
+                raise SystemExit(self.log.read_text())
+            time.sleep(0.1)
+
+    def child(self, name: str) -> psutil.Process:
+        with self.log.open() as lines:
+            return psutil.Process(next(json.loads(it)["pid"] for it in lines if f'"child":"{name}"' in it))
+
+    def call(self, method: str, path: str, content: Any = None, **parameters: Any) -> Any:
+        response = self.http.request(method, f"/v1/{path}", content=content, params=parameters)
+        if not response.is_success:
+            raise SystemExit(f"{method} {path}: {response.text}")
+        with suppress(ValueError):
+            return response.json()
+
+    def upload(self, name: str, path: Path, **parameters: Any) -> Any:
+        with path.open("rb") as file:
+            pieces = iter(lambda: file.read(2**20), b"")
+            return self.call("PUT", f"graphs/{name}", pieces, wait=3600, replace=True, **parameters)
+
+    def ranking(self, name: str, **parameters: Any) -> Any:
+        while "results" not in (answer := self.call("GET", f"graphs/{name}/ranking", wait=60, **parameters)):
+            print(f"{answer['progress']:.0%}, {answer['remaining_seconds']} s left", file=sys.stderr)
+        return answer
+
+
+def peak_bytes(process: psutil.Process) -> int:
+    """Linux only."""
+    lines = Path(f"/proc/{process.pid}/status").read_text().splitlines()
+    return 1024 * int(next(line for line in lines if line.startswith("VmHWM")).split()[1])
+
+
+def private_bytes(process: psutil.Process) -> int:
+    """What is resident, less the mapped files that processes share."""
+    memory = process.memory_info()
+    return int(memory.rss - memory.shared)
+
+
+@contextmanager
+def sampling_memory(process: psutil.Process) -> Iterator[list[int]]:
+    """Its private bytes, every millisecond."""
+    samples, done = [private_bytes(process)], threading.Event()
+
+    def sample() -> None:
+        while not done.wait(0.001):
+            samples.append(private_bytes(process))
+
+    sampler = threading.Thread(target=sample)
+    sampler.start()
+    try:
+        yield samples
+    finally:
+        done.set()
+        sampler.join()
