@@ -1,0 +1,6 @@
+"""The service from Python. Importing this does not load Numba."""
+
+from substream.client.client import AsyncClient, Client
+from substream.client.graph import AsyncRemoteGraph, RemoteGraph
+
+__all__ = ["AsyncClient", "AsyncRemoteGraph", "Client", "RemoteGraph"]

@@ -1,0 +1,76 @@
+"""Calls that may become a job, and waiting for its end."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
+
+import httpx
+
+from substream.client.answers import Fields, fields_of
+from substream.client.endpoint import job_path
+from substream.client.steps import Call, Steps
+from substream.errors import SubstreamError
+from substream.progress import Progress, silent
+
+_PATIENCE = 4
+"""A job outlives a restart of the service, so the wait for it should too."""
+
+
+def change(call: Call, progress: Progress) -> Steps[None]:
+    """An interrupt, or an exception from `progress`, cancels the job. A lost connection does not."""
+    response = yield call
+    if response.status_code != 202:
+        return
+    job = _job_in(response)
+    try:
+        yield from _await_end(job, progress)
+    except BaseException as failure:
+        from_the_service = isinstance(failure, SubstreamError) and "job" in failure.extra
+        if not from_the_service and not isinstance(failure, GeneratorExit):
+            with suppress(SubstreamError):
+                yield Call("POST", f"{job_path(job['id'])}/cancel", patience=0)
+        raise
+
+
+def answer(path: str, parameters: Mapping[str, Any], progress: Progress = silent) -> Steps[bytes]:
+    """The body of a query's answer. A ranking's job is never cancelled, as others may have joined it."""
+    asked = dict(parameters)
+    if path.endswith("/ranking"):
+        asked["wait"] = _wait_for(progress)
+    while True:
+        try:
+            response: httpx.Response = yield Call("GET", path, asked)
+        except SubstreamError as error:
+            if error.code != "ranking_not_kept" or not asked.pop("version", None):
+                raise
+            continue
+        if response.status_code != 202:
+            return response.content
+        job = yield from _await_end(_job_in(response), progress)
+        # The rest of `result_url` is the page and format of whoever asked first. Without the version,
+        # a graph that keeps changing would be ranked again and again.
+        asked["version"] = httpx.URL(job["result_url"]).params.get("version")
+
+
+def _await_end(job: Fields, progress: Progress) -> Steps[Fields]:
+    while job["status"] in ("queued", "running"):
+        progress(job["phase"], job["progress"])
+        call = Call("GET", job_path(job["id"]), {"wait": _wait_for(progress)}, patience=_PATIENCE)
+        try:
+            job = _job_in((yield call))
+        except SubstreamError as error:
+            error.extra["job"] = job["id"]
+            raise
+    if job["error"]:
+        raise SubstreamError.from_problem(job["error"] | {"job": job["id"]})
+    progress(job["phase"], 1.0)
+    return job
+
+
+def _job_in(response: httpx.Response) -> Fields:
+    return fields_of(response.content, "id", "status")
+
+
+def _wait_for(progress: Progress) -> float:
+    """The service answers at once when the job ends, so this only sets how often progress is heard."""
+    return 20 if progress is silent else 0.25
