@@ -1,0 +1,104 @@
+"""The commands that put graphs on the service, and list its graphs and jobs."""
+
+import json
+import re
+import sys
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import typer
+from typer import Argument, Option
+
+from app.cli.failures import MISUSED, fail, warn
+from app.cli.flags import AsFormat, Reading, Url, given, with_groups
+from app.cli.output import chosen, write_data
+from substream.index.settings import Strategy
+
+commands = typer.Typer()
+_ENDINGS = r"(\.(csv|tsv|txt|jsonl?|parquet|arrow|feather|xlsx|zip|tar|tgz|gz|bz2|xz|zst))+$"
+
+
+@commands.command()
+@with_groups
+def upload(
+    file: Annotated[str, Argument(metavar="FILE", help="A file of edges, or - for standard input.")],
+    name: Annotated[
+        str | None, Argument(metavar="NAME", help="The graph's name.  [default: from the file's]")
+    ] = None,
+    *,
+    replace: Annotated[bool, Option("--replace", help="Replace the graph if the name is taken.")] = False,
+    strategy: Annotated[Strategy, Option(help="For the index. All give the same answers.")] = "auto",
+    substreams: Annotated[
+        int | None, Option(metavar="COUNT", help="For the index.  [default: automatic]")
+    ] = None,
+    format: AsFormat = None,
+    url: Url = None,
+    reading: Reading,
+) -> None:
+    """Send a file to the service, and wait until it is built."""
+    from app.cli.bar import Bar
+    from app.cli.listings import write_graphs
+    from app.cli.remote import fetch
+    from substream.client import Client
+    from substream.client.answers import fields_of
+    from substream.client.endpoint import graph_path
+
+    name, format = _name_from(file) if name is None else name, chosen(format)
+    source = sys.stdin.buffer if file == "-" else file
+    options: dict[str, Any] = {"strategy": strategy, "substreams": substreams, **given(reading)}
+    with Client(url) as client, Bar("uploading") as bar:
+        client.upload(name, source, replace=replace, progress=bar, **options)
+    graph = fields_of(data := fetch(url, graph_path(name), {}), "warnings")
+    warn(graph["warnings"])
+    if format == "json":
+        write_data(data)
+    else:
+        write_graphs([graph], format)
+
+
+@commands.command()
+def graphs(format: AsFormat = None, url: Url = None) -> None:
+    """List the service's graphs."""
+    from app.cli.listings import write_graphs
+    from app.cli.remote import fetch
+    from substream.client import Client
+
+    if format == "json":
+        return write_data(fetch(url, "/v1/graphs", {}))
+    with Client(url) as client:
+        return write_graphs(client.graphs(), chosen(format))
+
+
+@commands.command()
+def jobs(
+    graph: Annotated[str | None, Option(metavar="NAME", help="Only this graph's.")] = None,
+    status: Annotated[
+        Literal["queued", "running", "succeeded", "failed", "cancelled"] | None, Option(help="Only these.")
+    ] = None,
+    limit: Annotated[
+        int, Option(min=1, metavar="ROWS", help="The open ones come first, then the newest.")
+    ] = 20,
+    cancel: Annotated[str | None, Option(metavar="ID", help="Cancel this job, and show only it.")] = None,
+    format: AsFormat = None,
+    url: Url = None,
+) -> None:
+    """List the service's jobs, or cancel one."""
+    from app.cli.listings import write_jobs
+    from substream.client import Client
+
+    with Client(url) as client:
+        found = (
+            client.jobs(graph=graph, status=status, limit=limit)
+            if cancel is None
+            else [client.cancel(cancel)]
+        )
+    if format == "json":
+        write_data(json.dumps({"results": found}, separators=(",", ":")).encode())
+    else:
+        write_jobs(found, chosen(format))
+
+
+def _name_from(file: str) -> str:
+    stem = re.sub(_ENDINGS, "", Path(file).name, flags=re.IGNORECASE)
+    name = re.sub(r"[^A-Za-z0-9._-]+", "-", stem).strip("._-")[:100]
+    return name or fail("Give the graph a name: substream upload FILE NAME", MISUSED)

@@ -1,0 +1,55 @@
+"""A query on a file, answered by the library in this process."""
+
+import os
+import signal
+import sys
+from pathlib import Path
+from typing import Any
+
+from app.cli.bar import Bar
+from app.cli.failures import INTERRUPTED, say, warn
+from app.cli.flags import Format
+from app.cli.output import write_data, write_lines
+from app.cli.result_views import result_lines
+
+
+def ask_file(file: str, query: str, asked: dict[str, Any], reading: dict[str, Any], format: Format) -> None:
+    source = sys.stdin.buffer if file == "-" else Path(file)
+    with Bar("starting") as bar:
+        _stop_at_once_on_interrupt(bar)
+        # These take a second to import, which the bar covers.
+        from app.cli.compiling import report_compiling
+        from substream.graph import Graph, read
+        from substream.rendering import result_csv, result_json
+
+        report_compiling(bar)
+        graph = Graph.open(file) if Path(file).is_dir() else read(source, progress=bar, **reading)
+        bar.restart()
+        bar("searching", 0)
+        result = getattr(graph, query)(**asked, **({"progress": bar} if query == "ranking" else {}))
+        description = graph.describe()
+        answer: list[str] | bytes
+        if format == "table":
+            answer = result_lines(result, description)
+        elif format == "csv":
+            answer = result_csv(result)
+        else:
+            answer = result_json(result, {}, key="edges" if query == "path" else "results")
+    warn(description["warnings"])
+    if isinstance(answer, list):
+        write_lines(answer)
+    else:
+        write_data(answer)
+
+
+def _stop_at_once_on_interrupt(bar: Bar) -> None:
+    """The compiler can swallow a KeyboardInterrupt, and threads would delay the exit."""
+
+    def stop(*_: object) -> None:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+        bar.hide()
+        say("Interrupted.")
+        os._exit(INTERRUPTED)
+
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:  # a background job ignores it
+        signal.signal(signal.SIGINT, stop)
