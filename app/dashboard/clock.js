@@ -127,11 +127,11 @@ export class Clock {
     if (!this.hasUnit) return decimalText(ticks, this.decimals, true);
     if (ticks < 60n * this.second) return this.shortDuration(ticks);
     let seconds = ticks / this.second;
-    const units = { y: 365n * DAY_SECONDS, d: DAY_SECONDS, h: 3600n, min: 60n, s: 1n };
+    const units = { year: 365n * DAY_SECONDS, day: DAY_SECONDS, h: 3600n, min: 60n, s: 1n };
     const parts = Object.entries(units).map(([name, size]) => {
       const amount = seconds / size;
       seconds %= size;
-      return amount ? `${amount} ${name}` : "";
+      return amount ? `${amount} ${name}${size >= DAY_SECONDS && amount > 1n ? "s" : ""}` : "";
     });
     return parts.slice(parts.findIndex(Boolean)).slice(0, 2).join(" ").trim();
   }

@@ -8,7 +8,8 @@ const PERCENT = new Intl.NumberFormat("en", { style: "percent", maximumSignifica
 export const count = (number) => GROUPED.format(number);
 export const counted = (number, one, many = `${one}s`) => `${count(number)} ${number === 1 ? one : many}`;
 export const vertices = (number) => counted(number, "vertex", "vertices");
-export const compact = (number) => (number && number < 1e-4 ? number.toExponential(1) : COMPACT.format(number));
+export const compact = (number) =>
+  number && number < 1e-4 ? number.toExponential(1) : COMPACT.format(number);
 export const capitalized = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 
 export function percent(part, whole) {

@@ -26,7 +26,11 @@ export function journey(clock, edges) {
     const x = (time) => xAt(clock.position(time));
     const line = (kind, x1, y1, x2, y2, ...title) => svg("line", { class: kind, x1, y1, x2, y2 }, title);
     const dot = (time, row) =>
-      svg("circle", { cx: x(time), cy: y(row), r: 4 }, svg("title", {}, `${stops[row]}, ${clock.moment(time)}`));
+      svg(
+        "circle",
+        { cx: x(time), cy: y(row), r: 4 },
+        svg("title", {}, `${stops[row]}, ${clock.moment(time)}`),
+      );
 
     const marks = timeMarks(clock, first, last, width - left - RIGHT).map(({ position, label }) => [
       line("rule", xAt(position), TOP - 8, xAt(position), bottom),
@@ -34,7 +38,12 @@ export function journey(clock, edges) {
     ]);
     const rows = stops.map((stop, row) => [
       line("rule", left, y(row), width - RIGHT, y(row)),
-      svg("text", { class: "stop", x: left - 14, y: y(row) }, shortened(stop, letters), svg("title", {}, stop)),
+      svg(
+        "text",
+        { class: "stop", x: left - 14, y: y(row) },
+        shortened(stop, letters),
+        svg("title", {}, stop),
+      ),
     ]);
     const legs = edges.map(({ departure, arrival }, row) => [
       row > 0 && line("wait", x(edges[row - 1].arrival), y(row), x(departure), y(row)),

@@ -32,7 +32,8 @@ function axesOf({ marks, isWhole }, colorOf) {
     splits: (chart) => marksOf(chart).map((mark) => mark.position),
     values: (chart) => marksOf(chart).map((mark) => mark.label),
   };
-  const vertical = { ...style, grid, size: 52, space: 28, values: (_, splits) => splits.map(compact) };
+  const size = (_, labels) => 12 + 7.5 * Math.max(3, ...(labels ?? []).map((label) => label.length));
+  const vertical = { ...style, grid, size, space: 24, values: (_, splits) => splits.map(compact) };
   return [horizontal, isWhole ? { ...vertical, incrs: WHOLE_STEPS } : vertical];
 }
 
@@ -43,7 +44,10 @@ function stepWithKeys(chart, { xs, ys }) {
     if (wanted === undefined) return;
     event.preventDefault();
     const index = Math.max(0, Math.min(xs.length - 1, wanted));
-    chart.setCursor({ left: Math.max(0, chart.valToPos(xs[index], "x")), top: chart.valToPos(ys[index], "y") });
+    chart.setCursor({
+      left: Math.max(0, chart.valToPos(xs[index], "x")),
+      top: chart.valToPos(ys[index], "y"),
+    });
   });
   chart.over.addEventListener("blur", () => chart.setCursor({ left: -10, top: -10 }));
 }
@@ -69,7 +73,7 @@ export function plot(options) {
     const settings = {
       width,
       height,
-      padding: [10, 20, 0, 0],
+      padding: [10, 28, 0, 0],
       legend: { show: false },
       cursor: { y: false, drag: { x: false, y: false }, points },
       scales: {

@@ -19,7 +19,9 @@ function decimalStep(least) {
 export function roundLength(clock, least) {
   if (!clock.hasUnit || least * 2n <= clock.second) return decimalStep(least);
   const lengths = CLOCK_SECONDS.map((seconds) => BigInt(seconds) * clock.second);
-  return lengths.find((length) => length >= least) ?? decimalStep(least / lengths.at(-1) + 1n) * lengths.at(-1);
+  return (
+    lengths.find((length) => length >= least) ?? decimalStep(least / lengths.at(-1) + 1n) * lengths.at(-1)
+  );
 }
 
 /** The nearest round time, for a chart that spans `span` ticks. */
@@ -63,8 +65,11 @@ export function timeMarks(clock, first, last, width) {
   const [from, to] = [clock.at(first), clock.at(last)];
   const isFine = to - from < 10n * clock.second;
   const letters = clock.hasDates ? 7 + (isFine ? 2 + clock.secondDigits : 0) : clock.moment(to).length;
-  const room = BigInt(Math.max(1, Math.floor(width / (letters * 7 + 20))));
-  const step = roundLength(clock, (to - from) / room);
+  const labelWidth = letters * 7 + 16;
+  const step = roundLength(
+    clock,
+    ((to - from) * BigInt(labelWidth)) / BigInt(Math.max(labelWidth, Math.round(width))),
+  );
   const marks = clock.hasDates
     ? dateMarks(clock, from, to, step)
     : multiples(from, to, step).map((ticks) => ({ ticks, label: clock.moment(ticks) }));

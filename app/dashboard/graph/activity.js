@@ -27,12 +27,12 @@ function windowControls({ clock }, signal) {
   const bound = (name, label, ticks) =>
     textSetting(signal, name, label, { placeholder: clock.parameter(ticks), class: "moment" });
   const wait = textSetting(signal, "max_wait", "Longest wait", {
-    placeholder: clock.hasUnit ? "any, or e.g. 30m" : "any",
+    placeholder: clock.hasUnit ? "e.g. 30m" : "any",
     title: "The longest that a walk may wait at a vertex on its way",
     class: "length",
   });
   const zoom = action("Zoom in", () => (location.hash = linkWith({ zoom: zoom.dataset.next })));
-  const clear = action("Clear window", clearWindow);
+  const clear = action("Clear", clearWindow);
   watch(signal, ({ settings }) => {
     zoom.disabled = clear.disabled = !settings.start && !settings.end;
     [zoom.textContent, zoom.dataset.next] = settings.zoom ? ["Zoom out", ""] : ["Zoom in", "1"];
@@ -65,28 +65,32 @@ function chart(clock, bins, chosen) {
 
 export function activityPanel(view, lifetime) {
   const { graph, clock } = view;
-  return panel(lifetime, {
+  const card = panel(lifetime, {
     title: "Edges over time",
     controls: windowControls(view, lifetime),
     alsoOn: ["start", "end", "zoom"],
-    request: ({ zoom, start, end }) => view.request("activity", { bins: binsFor(view), ...(zoom && { start, end }) }),
+    request: ({ zoom, start, end }) =>
+      view.request("activity", { bins: binsFor(view), ...(zoom && { start, end }) }),
     // The window as a single bin tells how the service read its bounds, and how many edges it holds.
     load: (request, { settings: { start, end }, signal }) =>
       Promise.all([
         askExactly(request, signal),
         (start || end) && askExactly(view.request("activity", { bins: 1, start, end }), signal),
       ]),
-    remedies: (error) => (error.code === "invalid_parameter" ? action("Use all the time", clearWindow) : null),
+    remedies: (error) =>
+      error.code === "invalid_parameter" ? action("Use all the time", clearWindow) : null,
     render: ([{ results }, inWindow], { zoom }) => {
       const chosen = inWindow?.results?.[0];
       const held = chosen && `${count(chosen.edges)} of ${counted(graph.edges, "edge")} depart in the window`;
       const caption = chosen
         ? [el("strong", {}, clock.stretch(chosen.start, chosen.end)), ` · ${held}`]
-        : "Drag across the chart to set the window. Everything below keeps to it.";
+        : "Drag across the chart to set the window. Rankings, distances and paths keep to it.";
       return [
         results.length > 0 && chart(clock, results, zoom ? null : chosen),
         inWindow && !chosen ? nothing("The window lies outside the graph's time.") : note(caption),
       ];
     },
   });
+  card.classList.add("window");
+  return card;
 }

@@ -28,9 +28,13 @@ export function distancesPanel(view, id, lifetime) {
       choiceSetting(lifetime, "direction", "Walks", DIRECTIONS),
     ],
     alsoOn: ["page"],
-    request: (settings) => view.walkRequest("distances", settings, { ...ends(settings), metric: settings.metric }),
+    request: (settings) =>
+      view.walkRequest("distances", settings, { ...ends(settings), metric: settings.metric }),
     load: (request, { settings, signal }) =>
-      Promise.all([askExactly(withParameters(request, pageRows(settings)), signal), closenessOf(settings, signal)]),
+      Promise.all([
+        askExactly(withParameters(request, pageRows(settings)), signal),
+        closenessOf(settings, signal),
+      ]),
     render: ([{ metric, reached, results }, closeness], settings) => {
       const isInbound = settings.direction === "in";
       if (!reached) {

@@ -35,7 +35,10 @@ export function spreadPanel(view, id, lifetime) {
           ys: results.map((row) => row.reach),
           describe: (at) => [vertices(results[at].reach), `by ${by(results[at])}`],
         }),
-        note(`Walks from this vertex reach ${vertices(reach)}`, reach > 1 ? `, half of them by ${by(half)}.` : "."),
+        note(
+          `Walks from this vertex reach ${vertices(reach)}`,
+          reach > 1 ? `, half of them by ${by(half)}.` : ".",
+        ),
       ];
     },
   });
@@ -44,20 +47,28 @@ export function spreadPanel(view, id, lifetime) {
 /** The service's own default, a fiftieth of the time, is shorter than most journeys of a timetable. */
 function slidingWindow(clock, { start, end }) {
   const span = clock.ticks(end) - clock.ticks(start);
-  return { window: clock.number(roundLength(clock, span / 10n)), step: clock.number(roundLength(clock, span / 60n)) };
+  return {
+    window: clock.number(roundLength(clock, span / 10n)),
+    step: clock.number(roundLength(clock, span / 100n)),
+  };
 }
 
 export function timelinePanel(view, id, lifetime) {
   const { graph, clock } = view;
-  const placeholder = clock.hasUnit ? "auto, or e.g. 2h" : "auto";
+  const placeholder = clock.hasUnit ? "e.g. 2h" : "auto";
   return panel(lifetime, {
     title: "Closeness over time",
     controls: textSetting(lifetime, "length", "Sliding window", { placeholder, class: "length" }),
     request: (settings) =>
-      view.walkRequest("timeline", settings, { vertex: id, direction: settings.direction, window: settings.length }),
+      view.walkRequest("timeline", settings, {
+        vertex: id,
+        direction: settings.direction,
+        window: settings.length,
+      }),
     complete: async (request, signal) => {
       const { start, end, window } = request.parameters;
-      const bounds = (start || end) && (await askExactly(view.request("activity", { bins: 1, start, end }), signal));
+      const bounds =
+        (start || end) && (await askExactly(view.request("activity", { bins: 1, start, end }), signal));
       const usual = slidingWindow(clock, bounds?.results?.[0] ?? graph);
       return withParameters(request, { ...usual, window: window || usual.window });
     },
@@ -73,7 +84,7 @@ export function timelinePanel(view, id, lifetime) {
             return [`${score(closeness)}, with ${vertices(reach)}`, clock.stretch(start, end)];
           },
         }),
-        note(`Each point counts the walks within ${clock.duration(window)}. Points are ${clock.duration(step)} apart.`),
+        note(`A window of ${clock.duration(window)}, moved in steps of ${clock.duration(step)}.`),
       ];
     },
   });

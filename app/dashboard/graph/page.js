@@ -35,23 +35,46 @@ function confirmDelete(name) {
       fill(refusal, problemBox(error));
     }
   };
-  const [keep, confirm] = [action("Keep it", () => dialog.close()), el("button", { class: "danger" }, "Delete")];
+  const [keep, confirm] = [
+    action("Keep it", () => dialog.close()),
+    el("button", { class: "danger" }, "Delete"),
+  ];
   const text = el("p", {}, "Its edges, index and rankings are removed. This cannot be undone.");
-  const dialog = showDialog(`Delete ${name}?`, remove, text, refusal, el("div", { class: "row" }, keep, confirm));
+  const dialog = showDialog(
+    `Delete ${name}?`,
+    remove,
+    text,
+    refusal,
+    el("div", { class: "row" }, keep, confirm),
+  );
 }
 
+const warningsOf = ({ warnings }) =>
+  warnings.length > 0 &&
+  el(
+    "details",
+    {},
+    el("summary", {}, `${counted(warnings.length, "warning")} from reading the file`),
+    el(
+      "div",
+      { class: "stack" },
+      warnings.map((warning) => notice(warning)),
+    ),
+  );
+
 function heading({ graph, clock }) {
+  const time = clock.stretch(graph.start, graph.end);
   const facts = [
     vertices(graph.vertices),
     counted(graph.edges, "edge"),
     !graph.directed && "undirected",
-    clock.stretch(graph.start, graph.end) + (clock.hasDates ? ` (${clock.timezone})` : ""),
+    clock.hasDates ? `${time} (${clock.timezone})` : `time ${time}`,
     `version ${graph.version}`,
   ];
   return el(
     "div",
     { class: "title" },
-    el("div", {}, el("h1", {}, graph.name), note(facts.filter(Boolean).join(" · "))),
+    el("div", {}, el("h1", {}, graph.name), note(facts.filter(Boolean).join(" · ")), warningsOf(graph)),
     el("button", { class: "quiet", onclick: () => confirmDelete(graph.name) }, "Delete"),
   );
 }
@@ -69,7 +92,11 @@ function tabBar(view, signal) {
     const subject = id ?? (source && target && `${source} → ${target}`);
     document.title = [subject, view.graph.name, "Substream"].filter(Boolean).join(" · ");
   });
-  const picker = vertexPicker(view.graph.name, "Find a vertex", (id) => (location.hash = view.link("vertex", { id })));
+  const picker = vertexPicker(
+    view.graph.name,
+    "Find a vertex",
+    (id) => (location.hash = view.link("vertex", { id })),
+  );
   return el("div", { class: "tabs" }, el("nav", { "aria-label": "Views" }, [...links.values()]), picker.node);
 }
 
@@ -91,14 +118,20 @@ export function graphPage(name, signal) {
   askExactly({ route: graphRoute(name) }, signal)
     .then((graph) => {
       const view = new GraphView(graph);
-      const [bar, warnings] = [tabBar(view, signal), graph.warnings.map((warning) => notice(warning))];
-      fill(page, heading(view), warnings, activityPanel(view, signal), bar, tabContent(view, signal, bar));
+      const bar = tabBar(view, signal);
+      fill(page, heading(view), activityPanel(view, signal), bar, tabContent(view, signal, bar));
     })
     .catch((error) => {
       if (signal.aborted) return;
-      const isThere = !["graph_not_found", "unreachable", "unauthorized"].includes(error.code);
-      const remove = isThere && action("Delete it", () => confirmDelete(name));
-      fill(page, el("h1", {}, name), problemBox(error, action("Show the graphs", () => go([])), remove));
+      const remedy = {
+        graph_not_found: action("Show the graphs", () => go([])),
+        graph_corrupt: action("Delete it", () => confirmDelete(name)),
+      }[error.code];
+      fill(
+        page,
+        el("h1", {}, name),
+        problemBox(error, remedy ?? action("Try again", () => location.reload())),
+      );
     });
   return page;
 }

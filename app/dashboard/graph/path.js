@@ -13,6 +13,9 @@ import { METRICS, count } from "../words.js";
 
 const lengthOf = (clock, { departure, arrival }) => clock.ticks(arrival) - clock.ticks(departure);
 
+const nearIds = ({ suggestions, parameter }) =>
+  suggestions?.map((id) => action(id, () => change({ [parameter]: id })));
+
 function endPicker(view, lifetime, end, label) {
   const picker = vertexPicker(view.graph.name, label, (id) => change({ [end]: id }));
   const showName = async ({ settings: { [end]: id } }, signal) => {
@@ -30,7 +33,8 @@ function endPicker(view, lifetime, end, label) {
 function edgeTable(view, edges) {
   const { clock } = view;
   const stop = (id, name) => el("a", { href: view.link("vertex", { id }) }, vertexLabel(id, name));
-  const time = (moment) => clock.momentAfter(edges[0].departure, moment);
+  const isOneDay = clock.hasDates && clock.day(edges[0].departure) === clock.day(edges.at(-1).arrival);
+  const time = (moment) => (isOneDay ? clock.local(moment).time : clock.moment(moment));
   const waitBefore = (edge, at) => {
     const wait = at && clock.ticks(edge.departure) - clock.ticks(edges[at - 1].arrival);
     return wait ? clock.duration(wait) : "";
@@ -38,22 +42,22 @@ function edgeTable(view, edges) {
   const columns = [
     { title: "From", cell: (edge) => stop(edge.source, edge.source_name) },
     { title: "To", cell: (edge) => stop(edge.target, edge.target_name) },
-    { title: "Waits", kind: "number wide-only", cell: waitBefore },
-    { title: "Departs", kind: "number", cell: (edge) => time(edge.departure) },
-    { title: "Arrives", kind: "number", cell: (edge) => time(edge.arrival) },
+    edges.some(waitBefore) && { title: "Waits", kind: "number wide-only", cell: waitBefore },
+    { title: "Departs", kind: "number moment", cell: (edge) => time(edge.departure) },
+    { title: "Arrives", kind: "number moment", cell: (edge) => time(edge.arrival) },
   ];
-  return table(columns, edges);
+  return table(columns.filter(Boolean), edges);
 }
 
 function pathPanel(view, pair, lifetime) {
   const { clock } = view;
-  const nearIds = ({ suggestions, parameter }) =>
-    suggestions?.map((id) => action(id, () => change({ [parameter]: id })));
   return panel(lifetime, {
     title: "Best path",
     request: (settings) => {
       const request = view.walkRequest("path", settings, { ...pair, metric: settings.metric });
-      return settings.leave ? withParameters(request, { start: settings.leave, end: settings.arrive }) : request;
+      return settings.leave
+        ? withParameters(request, { start: settings.leave, end: settings.arrive })
+        : request;
     },
     remedies: nearIds,
     render: ({ distance, edges }, { leave, start, end, max_wait }) => {
@@ -65,7 +69,11 @@ function pathPanel(view, pair, lifetime) {
       const whole = { departure: edges[0].departure, arrival: edges.at(-1).arrival };
       const inTransit = edges.reduce((sum, edge) => sum + lengthOf(clock, edge), 0n);
       return [
-        leave && notice("This is the connection that you chose.", action("Show the best of all", () => change({}))),
+        leave &&
+          notice(
+            "This is the connection that you chose.",
+            action("Show the best of all", () => change({})),
+          ),
         figures({
           Departs: clock.moment(whole.departure),
           Arrives: clock.momentAfter(whole.departure, whole.arrival),
@@ -74,7 +82,7 @@ function pathPanel(view, pair, lifetime) {
           Hops: count(edges.length),
         }),
         journey(clock, edges),
-        note("Solid lines are edges, and dashed lines are waits."),
+        inTransit < lengthOf(clock, whole) && note("Solid lines are edges, and dashed lines are waits."),
         edgeTable(view, edges),
       ];
     },
@@ -86,6 +94,7 @@ function connectionsPanel(view, pair, lifetime) {
   return panel(lifetime, {
     title: "Connections",
     alsoOn: ["page", "leave", "metric"],
+    remedies: nearIds,
     request: (settings) => view.walkRequest("profile", settings, pair),
     load: (request, { settings, signal }) => askExactly(withParameters(request, pageRows(settings)), signal),
     render: ({ results, total }, settings) => {
@@ -124,9 +133,18 @@ export function pathTab(view, lifetime) {
   const build = (now, signal) => {
     const pair = pairOf(now);
     if (!pair.source || !pair.target) {
-      return el("div", { class: "card" }, nothing("Pick a source and a target to see the best path between them."));
+      return el(
+        "div",
+        { class: "card" },
+        nothing("Pick a source and a target to see the best path between them."),
+      );
     }
-    return el("div", { class: "columns uneven" }, pathPanel(view, pair, signal), connectionsPanel(view, pair, signal));
+    return el(
+      "div",
+      { class: "columns uneven" },
+      pathPanel(view, pair, signal),
+      connectionsPanel(view, pair, signal),
+    );
   };
   const cards = mount(el("div"), lifetime, (now) => JSON.stringify(pairOf(now)), build);
   return el("div", { class: "stack" }, controls, cards);

@@ -1,6 +1,6 @@
 // The ranking, as a table with bars.
 
-import { ask, cancelJob, isOpen, sendPatiently, withParameters } from "../api.js";
+import { ask, cancelJob, finish, isOpen, send, sendPatiently, withParameters } from "../api.js";
 import { el, note } from "../dom.js";
 import { choiceSetting } from "../parts/fields.js";
 import { panel } from "../parts/panel.js";
@@ -33,22 +33,23 @@ function lengthOf({ vertices }, { top }) {
 /** A job that this card began is cancelled once the question changes, or the next would wait behind it. */
 async function askRanking(graph, request, signal, onJob) {
   const earlier = await ask({ route: "jobs", parameters: { graph: graph.name } }, signal);
-  const ofOthers = new Set(earlier.results.filter(isOpen).map((job) => job.id));
-  let ours;
-  const track = (job) => {
-    ours = ofOthers.has(job.id) ? null : job;
-    onJob(job);
-  };
+  // Not to be aborted, since only its answer tells which job it began.
+  const response = await send(withParameters(request, { wait: 0 }));
+  if (response.status !== 202) return response.json();
+  const job = await response.json();
   try {
-    return await (await sendPatiently(withParameters(request, { wait: 0 }), signal, track)).json();
+    await finish(job, signal, onJob);
   } finally {
+    const isOurs = !earlier.results.some((other) => other.id === job.id && isOpen(other));
     // A key for queries may not cancel, and the job then just runs on.
-    if (ours && signal.reason === "superseded") cancelJob(ours).catch(() => {});
+    if (isOurs && signal.reason === "superseded") await cancelJob(job).catch(() => {});
   }
+  return (await sendPatiently(request, signal, onJob)).json();
 }
 
 export function rankingPanel(view, lifetime) {
   const { graph } = view;
+  let latest = Promise.resolve();
   return panel(lifetime, {
     title: "Ranking",
     controls: [
@@ -62,7 +63,13 @@ export function rankingPanel(view, lifetime) {
       return view.walkRequest("ranking", settings, { measure, direction, limit: lengthOf(graph, settings) });
     },
     load: async (request, { settings, signal, onJob }) => {
-      const askFor = (rows) => askRanking(graph, withParameters(request, rows), signal, onJob);
+      // One at a time, so that a question never joins a job that the last one is about to cancel.
+      const askFor = (rows) => {
+        latest = latest
+          .catch(() => {})
+          .then(() => askRanking(graph, withParameters(request, rows), signal, onJob));
+        return latest;
+      };
       const rows = pageRows(settings, lengthOf(graph, settings));
       const page = await askFor(rows);
       return { ...page, best: (rows.offset ? await askFor({ limit: 1 }) : page).results[0] };
@@ -70,7 +77,11 @@ export function rankingPanel(view, lifetime) {
     render: ({ measure, direction, results, total, best }, settings) => {
       const written = measure === "closeness" ? score : count;
       const vertexLink = ({ vertex, name }) =>
-        el("a", { href: view.link("vertex", { id: vertex, direction: settings.direction }) }, vertexLabel(vertex, name));
+        el(
+          "a",
+          { href: view.link("vertex", { id: vertex, direction: settings.direction }) },
+          vertexLabel(vertex, name),
+        );
       const columns = [
         { title: "#", kind: "number rank", cell: (row) => count(row.rank) },
         { title: "Vertex", kind: "vertex", cell: vertexLink },

@@ -12,7 +12,9 @@ const EXAMPLES = 12;
 
 async function invitation(view, signal) {
   const { results } = await ask(view.request("vertices", { limit: EXAMPLES }), signal);
-  const choices = results.map(({ vertex, name }) => action(vertexLabel(vertex, name), () => change({ id: vertex })));
+  const choices = results.map(({ vertex, name }) =>
+    action(vertexLabel(vertex, name), () => change({ id: vertex })),
+  );
   return el(
     "div",
     { class: "card welcome" },

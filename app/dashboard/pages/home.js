@@ -26,7 +26,13 @@ function exampleOffer(isFirst) {
     }
   };
   const button = el("button", { class: isFirst && "primary", onclick: load }, "Try the example graph");
-  return el("div", { class: "welcome" }, button, note("A day of ferries between twelve made-up harbours."), refusal);
+  return el(
+    "div",
+    { class: "welcome" },
+    button,
+    note("A day of ferries between twelve made-up harbours."),
+    refusal,
+  );
 }
 
 function graphTable(graphs) {
@@ -64,7 +70,9 @@ export function homePage(lifetime) {
     "div",
     { class: "welcome hero" },
     el("h1", {}, "Who can reach whom, and how soon?"),
-    note("Distances, paths and closeness in graphs whose edges happen in time: contacts, messages, timetables."),
+    note(
+      "Distances, paths and closeness in graphs whose edges happen in time: contacts, messages, timetables.",
+    ),
   );
   return el("div", { class: "stack narrow" }, welcome, graphs, dropZone(), offer);
 }

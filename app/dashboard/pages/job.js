@@ -36,5 +36,12 @@ export function jobPage(id, signal) {
     hint.remove();
     fill(status, problemBox(error, onward));
   });
-  return el("section", { class: "card narrow" }, el("header", {}, title, curl.button), curl.box, status, hint);
+  return el(
+    "section",
+    { class: "card narrow" },
+    el("header", {}, title, curl.button),
+    curl.box,
+    status,
+    hint,
+  );
 }

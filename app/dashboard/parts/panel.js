@@ -65,7 +65,11 @@ export function panel(lifetime, options) {
     csv.ariaBusy = "false";
   }
 
-  const csv = el("button", { type: "button", class: "quiet", title: "Download as CSV", onclick: download }, "CSV");
+  const csv = el(
+    "button",
+    { type: "button", class: "quiet", title: "Download as CSV", onclick: download },
+    "CSV",
+  );
   const questionOf = ({ settings }) =>
     JSON.stringify([urlOf(request(settings)), alsoOn.map((name) => settings[name])]);
   follow(lifetime, questionOf, ({ settings }, signal) => {
@@ -76,9 +80,14 @@ export function panel(lifetime, options) {
   return el(
     "section",
     { class: "card", "aria-label": title },
-    el("header", {}, el("h2", {}, title), el("div", { class: "row tight" }, hasCsv && csv, curl.button)),
+    el(
+      "header",
+      {},
+      el("h2", {}, title),
+      el("div", { class: "row tight" }, hasCsv && csv, curl.button),
+      controls && el("div", { class: "row fields" }, controls),
+    ),
     curl.box,
-    controls && el("div", { class: "row fields" }, controls),
     status,
     body,
   );

@@ -13,7 +13,12 @@ export function vertexPicker(graphName, label, onPick) {
   const list = el("ul", { id, role: "listbox", "aria-label": "Matches" });
   const remark = el("p", { class: "note", role: "status" });
   // Keeps the focus in the input, whose blur would close the list before a click lands.
-  const popup = el("div", { class: "popup", hidden: true, onmousedown: (it) => it.preventDefault() }, list, remark);
+  const popup = el(
+    "div",
+    { class: "popup", hidden: true, onmousedown: (it) => it.preventDefault() },
+    list,
+    remark,
+  );
   let [matches, active, chosenText] = [[], 0, ""];
   let searching, found;
 
@@ -98,7 +103,12 @@ export function vertexPicker(graphName, label, onPick) {
     },
     onkeydown,
   });
-  const node = el("div", { class: "picker" }, el("label", { class: "field" }, el("span", {}, label), input), popup);
+  const node = el(
+    "div",
+    { class: "picker" },
+    el("label", { class: "field" }, el("span", {}, label), input),
+    popup,
+  );
   const show = (text) => {
     if (!found) input.value = text;
     chosenText = text;

@@ -9,7 +9,13 @@ export function progressBar(onCancel) {
   const [phase, amount] = [el("span", { role: "status" }), el("span", { class: "note" })];
   const bar = el("progress", { max: 1, "aria-label": "Progress" });
   const cancel = el("button", { type: "button", onclick: onCancel }, "Cancel");
-  const node = el("div", { class: "progress" }, el("div", { class: "row spread" }, phase, amount), bar, cancel);
+  const node = el(
+    "div",
+    { class: "progress" },
+    el("div", { class: "row spread" }, phase, amount),
+    bar,
+    cancel,
+  );
   const show = (text, share, secondsLeft) => {
     if (phase.textContent !== text) phase.textContent = text;
     const left = secondsLeft >= 1 ? `, about ${roughly(secondsLeft)} left` : "";
@@ -28,7 +34,8 @@ export function jobReporter(parent) {
   return (job) => {
     latest = job;
     if (!parent.contains(bar.node)) fill(parent, bar.node, refusal);
-    const phase = job.status === "queued" ? "Waiting for a worker" : capitalized(job.phase.replaceAll("_", " "));
+    const phase =
+      job.status === "queued" ? "Waiting for a worker" : capitalized(job.phase.replaceAll("_", " "));
     bar.show(phase, job.progress, job.remaining_seconds);
   };
 }

@@ -20,7 +20,10 @@ export function curlBox() {
   const copy = async () => {
     getSelection().selectAllChildren(code);
     // There is no clipboard over plain HTTP, and the selection then has to do.
-    const copied = await navigator.clipboard?.writeText(code.textContent).then(() => true, () => false);
+    const copied = await navigator.clipboard?.writeText(code.textContent).then(
+      () => true,
+      () => false,
+    );
     copyButton.textContent = copied ? "Copied" : "Selected";
   };
   const copyButton = el("button", { type: "button", onclick: copy }, "Copy");
@@ -29,7 +32,11 @@ export function curlBox() {
     box.hidden = !box.hidden;
     button.ariaExpanded = String(!box.hidden);
   };
-  const button = el("button", { type: "button", class: "quiet", "aria-expanded": "false", onclick: toggle }, "curl");
+  const button = el(
+    "button",
+    { type: "button", class: "quiet", "aria-expanded": "false", onclick: toggle },
+    "curl",
+  );
   const show = (request) => {
     code.textContent = curlCommand(request);
     copyButton.textContent = "Copy";

@@ -15,7 +15,10 @@ export function dropDraft() {
 
 function nameFor(file) {
   const stem = file.name.replace(/(\.(csv|tsv|txt|jsonl?|parquet|arrow|xlsx|zip|tar|gz|bz2|xz|zst))+$/i, "");
-  const plain = stem.normalize("NFD").replace(/\p{M}/gu, "").replace(/[^\w.-]+/g, "-");
+  const plain = stem
+    .normalize("NFD")
+    .replace(/\p{M}/gu, "")
+    .replace(/[^\w.-]+/g, "-");
   return plain.replace(/^[._-]+|-+$/g, "").slice(0, 100) || "graph";
 }
 

@@ -27,6 +27,7 @@ function buildForm(upload, lifetime, onRename) {
   const status = el("div");
   const name = el("input", {
     required: true,
+    class: "name",
     value: upload.name,
     pattern: "[A-Za-z0-9][A-Za-z0-9._\\-]{0,99}",
     title: "Letters, digits, dots, dashes and underscores, beginning with a letter or a digit",
@@ -43,7 +44,7 @@ function buildForm(upload, lifetime, onRename) {
     const signal = AbortSignal.any([lifetime, stopper.signal]);
     const bar = progressBar(() => stopper.abort());
     const report = (share) => bar.show("Sending the file", share);
-    button.disabled = true;
+    button.disabled = name.readOnly = true;
     report(0);
     fill(status, bar.node);
     try {
@@ -51,8 +52,16 @@ function buildForm(upload, lifetime, onRename) {
       go(["jobs", upload.job]);
     } catch (error) {
       const replace = error.code === "graph_exists" && action("Replace it", () => build({ replace: true }));
-      fill(status, !signal.aborted && problemBox(error, replace, otherKey(error, () => build(more))));
-      button.disabled = false;
+      fill(
+        status,
+        !signal.aborted &&
+          problemBox(
+            error,
+            replace,
+            otherKey(error, () => build(more)),
+          ),
+      );
+      button.disabled = name.readOnly = false;
     }
   }
 
@@ -60,7 +69,12 @@ function buildForm(upload, lifetime, onRename) {
     event.preventDefault();
     build();
   };
-  return el("form", { class: "card", onsubmit }, el("div", { class: "row fields" }, field("Name", name), button), status);
+  return el(
+    "form",
+    { class: "card", onsubmit },
+    el("div", { class: "row fields" }, field("Name", name), button),
+    status,
+  );
 }
 
 function draftPage(upload, lifetime) {
@@ -85,7 +99,9 @@ function draftPage(upload, lifetime) {
     try {
       sample = await askPreview(upload.file, upload.options, signal);
       const { format, compression, encoding } = sample.read_as;
-      about.textContent = [bytes(upload.file.size), compression, format, encoding].filter(Boolean).join(" · ");
+      about.textContent = [bytes(upload.file.size), compression, format, encoding]
+        .filter(Boolean)
+        .join(" · ");
       controls.show(upload.options, sample.read_as);
       fill(messages, remarks(sample, setOptions));
       fill(edges, edgesTable(sample));
@@ -93,17 +109,24 @@ function draftPage(upload, lifetime) {
       if (signal.aborted) return;
       // The rows stay, since the next choice of a role may be the one that mends the error.
       sample ??= error.rows && { rows: error.rows };
-      if (!sample) controls.further.open = true;
+      if (!sample && error.status === 422) controls.further.open = true;
       fill(messages, problemBox(error, remedies(error, setOptions), otherKey(error, refresh)));
       fill(edges);
     }
+    const scrolled = rows.firstChild?.scrollLeft ?? 0;
     fill(rows, sample && rowsTable(sample, setOptions));
+    rows.firstChild?.scrollTo(scrolled, 0);
     rows.ariaBusy = "false";
   }
 
   refresh();
   return [
-    el("div", { class: "title" }, el("div", {}, el("h1", {}, upload.file.name), about), fileButton("Choose another")),
+    el(
+      "div",
+      { class: "title" },
+      el("div", {}, el("h1", {}, upload.file.name), about),
+      fileButton("Choose another"),
+    ),
     el(
       "section",
       { class: "card", "aria-label": "How it will be read" },

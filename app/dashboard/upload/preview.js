@@ -25,7 +25,10 @@ export async function askPreview(file, options, signal) {
   const needsEnd = /^(PK|PAR1|ARROW1)/.test(await file.slice(0, 6).text());
   const truncated = file.size > (needsEnd ? MOST_BYTES : START_BYTES);
   const body = truncated ? file.slice(0, START_BYTES) : file;
-  return askExactly({ method: "POST", route: "preview", parameters: { ...options, truncated }, body }, signal);
+  return askExactly(
+    { method: "POST", route: "preview", parameters: { ...options, truncated }, body },
+    signal,
+  );
 }
 
 /** A role that another column has is swapped with it, so that two columns trade places in one step. */
