@@ -43,13 +43,16 @@ class Bar:
 
     def __call__(self, phase: str, share: float) -> None:
         if self._phase == "uploading" != phase:  # the job counts from zero again
-            self.restart()
+            self.restart(phase)
         self._phase = phase
         self._display.update(self._task, description=printable(phase), completed=share)
 
-    def restart(self) -> None:
+    def restart(self, phase: str) -> None:
         """For the next piece of work, whose pace the last one does not tell."""
-        self._display.reset(self._task, remark="")
+        self._display.reset(self._task, description=printable(phase), remark="")
+
+    def expect(self, seconds: float | None) -> None:
+        self._display.update(self._task, seconds=seconds)
 
     def remark(self, words: str) -> None:
         self._display.update(self._task, remark=words and f" ({words})")
@@ -63,5 +66,5 @@ class Bar:
 
 class _Remaining(progress.ProgressColumn):
     def render(self, task: progress.Task) -> Text:
-        seconds = None if task.fields["remark"] else task.time_remaining
+        seconds = None if task.fields["remark"] else task.fields.get("seconds", task.time_remaining)
         return Text(f"{duration(math.ceil(seconds), 's')} left" if seconds else "", "progress.remaining")

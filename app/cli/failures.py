@@ -19,6 +19,7 @@ _PHRASES = {
     " /v1/graphs ": " `substream graphs` ",
     " /v1/jobs ": " `substream jobs` ",
     " Search for it under `vertices`.": "",
+    "give `date`": "give --date",
     "upload the graph with": "read the file with",
 }
 
@@ -46,10 +47,7 @@ def in_flags(error: SubstreamError) -> str:
     """The error's words, with parameters spelled as they are typed here."""
     if error.code == "unauthorized":
         return "The key is missing or wrong. Set SUBSTREAM_API_KEY, or SUBSTREAM_READ_KEY for queries."
-    detail = error.detail
-    for over_http, here in _PHRASES.items():
-        detail = detail.replace(over_http, here)
-    return _with_flags(detail, error.extra.get("parameter"))
+    return _with_flags(error.detail, error.extra.get("parameter"))
 
 
 def _with_flags(text: str, at_fault: str | None) -> str:
@@ -61,4 +59,6 @@ def _with_flags(text: str, at_fault: str | None) -> str:
             return "--undirected" if value == "false" else "--directed"
         return flag_of(name) + (f" {value}" if value and value != "true" else "")
 
+    for over_http, here in _PHRASES.items():
+        text = text.replace(over_http, here)
     return re.sub(r"`(\w+)(?:=([^`]*))?`", flag, text)

@@ -1,10 +1,11 @@
 """The flags that several commands share. They have the names of the API's parameters."""
 
 import inspect
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass, fields, is_dataclass
 from functools import wraps
-from typing import Annotated, Any, Literal
+from typing import IO, Annotated, Any, Literal
 
 from typer import Option
 
@@ -63,6 +64,12 @@ class Reading:
 
 def given(group: Walks | Reading) -> dict[str, Any]:
     return {name: value for name, value in vars(group).items() if value is not None}
+
+
+def source_of(file: str) -> IO[bytes] | str:
+    if file == "-" and sys.stdin is None:
+        raise OSError("Standard input is closed")
+    return sys.stdin.buffer if file == "-" else file
 
 
 def flag_of(parameter: str) -> str:

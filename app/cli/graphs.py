@@ -2,7 +2,6 @@
 
 import json
 import re
-import sys
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -10,7 +9,7 @@ import typer
 from typer import Argument, Option
 
 from app.cli.failures import MISUSED, fail, warn
-from app.cli.flags import AsFormat, Reading, Url, given, with_groups
+from app.cli.flags import AsFormat, Reading, Url, given, source_of, with_groups
 from app.cli.output import chosen, write_data
 from substream.index.settings import Strategy
 
@@ -44,10 +43,9 @@ def upload(
     from substream.client.endpoint import graph_path
 
     name, format = _name_from(file) if name is None else name, chosen(format)
-    source = sys.stdin.buffer if file == "-" else file
     options: dict[str, Any] = {"strategy": strategy, "substreams": substreams, **given(reading)}
     with Client(url) as client, Bar("uploading") as bar:
-        client.upload(name, source, replace=replace, progress=bar, **options)
+        client.upload(name, source_of(file), replace=replace, progress=bar, **options)
     graph = fields_of(data := fetch(url, graph_path(name), {}), "warnings")
     warn(graph["warnings"])
     if format == "json":

@@ -2,19 +2,18 @@
 
 import os
 import signal
-import sys
 from pathlib import Path
 from typing import Any
 
 from app.cli.bar import Bar
 from app.cli.failures import INTERRUPTED, say, warn
-from app.cli.flags import Format
+from app.cli.flags import Format, source_of
 from app.cli.output import write_data, write_lines
 from app.cli.result_views import result_lines
 
 
 def ask_file(file: str, query: str, asked: dict[str, Any], reading: dict[str, Any], format: Format) -> None:
-    source = sys.stdin.buffer if file == "-" else Path(file)
+    source = source_of(file)
     with Bar("starting") as bar:
         _stop_at_once_on_interrupt(bar)
         # These take a second to import, which the bar covers.
@@ -24,8 +23,7 @@ def ask_file(file: str, query: str, asked: dict[str, Any], reading: dict[str, An
 
         report_compiling(bar)
         graph = Graph.open(file) if Path(file).is_dir() else read(source, progress=bar, **reading)
-        bar.restart()
-        bar("searching", 0)
+        bar.restart("searching")
         result = getattr(graph, query)(**asked, **({"progress": bar} if query == "ranking" else {}))
         description = graph.describe()
         answer: list[str] | bytes

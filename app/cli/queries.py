@@ -93,7 +93,7 @@ def path(
     url: OnService = None,
     reading: Reading,
 ) -> None:
-    """Show one best path between two vertices, edge by edge."""
+    """Show one best path between two vertices."""
     asked = {"source": source, "target": target, "metric": metric}
     _ask(file, url, "path", asked | given(walks), given(reading), chosen(format))
 

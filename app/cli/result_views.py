@@ -73,12 +73,16 @@ def _path(path: Path, rows: list[Row], graph: dict[str, Any]) -> list[str]:
     ]
     times, unit = _moments(ends, "number", "date"), graph["time_unit"]
     waits = [row["departure"] - before["arrival"] for before, row in pairwise(rows)]
+    # A row per vertex is half as wide as a row per edge, where vertices have names.
+    stops = [
+        {"vertex": row[end]} | ({"name": row[f"{end}_name"]} if "source_name" in row else {})
+        for row, end in [(rows[0], "source"), *((row, "target") for row in rows)]
+    ]
     columns = [
-        *_vertices(rows, "source", "source_name"),
-        *_vertices(rows, "target", "target_name"),
-        Column("wait", ["", *(duration(wait, unit) if wait else "" for wait in waits)], numeric=True),
-        Column("departure", times[: len(rows)], numeric=not unit),
-        Column("arrival", times[len(rows) :], numeric=not unit),
+        *_vertices(stops, "vertex", "name"),
+        Column("arrival", ["", *times[len(rows) :]], numeric=not unit),
+        Column("wait", ["", *(duration(wait, unit) if wait else "" for wait in waits), ""], numeric=True),
+        Column("departure", [*times[: len(rows)], ""], numeric=not unit),
     ]
     whole = duration(rows[-1]["arrival"] - rows[0]["departure"], unit)
     summary = f"{counted(len(rows), 'edge', 'edges')}, {whole} from departure to arrival"

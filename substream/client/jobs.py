@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
-from typing import Any
+from typing import Any, Protocol, runtime_checkable
 
 import httpx
 
@@ -14,6 +14,13 @@ from substream.progress import Progress, silent
 
 _PATIENCE = 4
 """A job outlives a restart of the service, so the wait for it should too."""
+
+
+@runtime_checkable
+class Countdown(Protocol):
+    """A `Progress` that also wants the service's estimate, which is better than one from the shares."""
+
+    def expect(self, seconds: float | None) -> None: ...
 
 
 def change(call: Call, progress: Progress) -> Steps[None]:
@@ -55,6 +62,8 @@ def answer(path: str, parameters: Mapping[str, Any], progress: Progress = silent
 def _await_end(job: Fields, progress: Progress) -> Steps[Fields]:
     while job["status"] in ("queued", "running"):
         progress(job["phase"], job["progress"])
+        if isinstance(progress, Countdown):
+            progress.expect(job["remaining_seconds"])
         call = Call("GET", job_path(job["id"]), {"wait": _wait_for(progress)}, patience=_PATIENCE)
         try:
             job = _job_in((yield call))

@@ -9,10 +9,11 @@ from tests.client.proxy import PASS, Proxy, Reply
 from tests.processes import FERRIES
 
 PATH = [
-    "source       target       wait  departure         arrival",
-    "Alder Quay   Gull Point         2025-06-02 06:50  2025-06-02 07:35",
-    "Gull Point   Heron Flats   10m  2025-06-02 07:45  2025-06-02 08:05",
-    "Heron Flats  Tern Rock      3m  2025-06-02 08:08  2025-06-02 08:48",
+    "vertex       arrival           wait  departure",
+    "Alder Quay                           2025-06-02 06:50",
+    "Gull Point   2025-06-02 07:35   10m  2025-06-02 07:45",
+    "Heron Flats  2025-06-02 08:05    3m  2025-06-02 08:08",
+    "Tern Rock    2025-06-02 08:48",
     "3 edges, 1h 58m from departure to arrival. Times are in UTC.",
 ]
 
@@ -44,17 +45,12 @@ def test_ids_stay_text(service, name):
 
 
 def test_the_bar_tells_the_time_remaining_and_is_then_erased(service, name):
-    job = {"id": "1", "status": "running", "phase": "indexing"}
+    job = {"id": "1", "status": "running", "phase": "indexing", "progress": 0.4, "remaining_seconds": 89.5}
     kind = [("content-type", "application/json")]
-    shares = [at / 10_000 for at in range(9000)]
     with Proxy(service.url) as proxy, held_up(service) as go_on:
-        proxy.faults = [
-            PASS,
-            *(Reply(200, kind, json.dumps(job | {"progress": it}).encode()) for it in shares),
-        ]
-        proxy.faults += proxy.faults[-1:] * 10**6
+        proxy.faults = [PASS, *[Reply(200, kind, json.dumps(job).encode())] * 10**5]
         with Terminal("upload", FERRIES, name, url=proxy.url) as terminal:
-            terminal.wait_for(r"indexing.*\d%.*\d[smh] left")
+            terminal.wait_for("indexing.* 40%.*1m 30s left")
             go_on()
             [real] = service.http.get("/v1/jobs", params={"graph": name}).json()["results"]
             proxy.faults[:] = [Reply(200, kind, json.dumps(service.job(real)).encode())]

@@ -51,6 +51,7 @@ def test_names_several_sources_and_empty_answers_are_shown():
     assert lines(graph.path(1, 3, metric="shortest"))[-1].endswith(
         "5 from departure to arrival, 2 of it on edges."
     )
+    assert lines(graph.path(1, 3))[2] == "2       Two          2     3          5"
     assert lines(graph.path(3, 1)) == ["No path from 3 to 1."]
     assert lines(graph.distances(target=1)) == ["1 is reached from 0 vertices."]
 
