@@ -3,6 +3,7 @@
 The graph is uploaded without its last million edges, which then arrive a thousand at a time.
 """
 
+from itertools import pairwise
 from statistics import mean, median
 
 import numpy as np
@@ -38,7 +39,7 @@ def main() -> None:
         folder, times = service.data / "graphs" / "large", []
         service.call("PUT", "graphs/large", text[: cuts[0]], wait=3600)
         before = longest = Graph.open(folder)
-        for first, end in zip(cuts, cuts[1:], strict=False):
+        for first, end in pairwise(cuts):
 
             def append_and_see() -> None:
                 piece = text[first:end]  # noqa: B023

@@ -1,6 +1,6 @@
 """The full ranking of the large graph beside the 16-lane prototype, on a sample of batches.
 
-`python -m benchmarks.baseline`. The prototype is not part of this repository: it lies beside the public graphs.
+`python -m benchmarks.baseline`. The prototype is not in this repository: it lies beside the public graphs.
 """
 
 import sys

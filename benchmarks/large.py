@@ -39,7 +39,7 @@ def random_sources(folder: Path) -> list[str]:
 
 
 def as_an_api_process(folder: Path) -> tuple[float, int, float]:
-    """The time to open the graph, the most private memory that one thread's queries take, and their mean time."""
+    """The time to open the graph, the most private memory that a thread's queries take, and their time."""
     warm_up()
     sources, process = random_sources(folder), psutil.Process()
     opening, graph = timed(lambda: Graph.open(folder), 5)

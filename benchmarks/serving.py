@@ -23,7 +23,8 @@ local paths, turn = {%s}, 0
 request = function() turn = turn %% #paths + 1; return wrk.format("GET", paths[turn]) end
 done = function(summary, latency)
   local errors = summary.errors.status + summary.errors.timeout + summary.errors.read
-  print("RESULT", summary.requests / summary.duration * 1e6, latency:percentile(50), latency:percentile(99), errors)
+  local rate = summary.requests / summary.duration * 1e6
+  print("RESULT", rate, latency:percentile(50), latency:percentile(99), errors)
 end
 """
 
@@ -77,7 +78,8 @@ def small_answers(service: Service) -> None:
 def large_answers(service: Service) -> None:
     """The whole request: the query, sorting, writing and the way through the socket."""
     service.upload("large", synthetic_file(SIZES[1]))
-    source = service.ranking("large", measure="reach", limit=1)["results"][0]["vertex"]
+    reaches = service.ranking("large", measure="reach", limit=10**6)["results"]
+    source = [row["vertex"] for row in reaches if row["reach"] >= _ROWS][-1]
     connection = http.client.HTTPConnection(urlsplit(service.url).netloc)
 
     def fetch(path: str) -> bytes:

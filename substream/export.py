@@ -11,7 +11,8 @@ import pyarrow.compute as pc
 from substream.arrays import Int64s
 from substream.edges import EdgeList
 from substream.errors import invalid_parameter
-from substream.reading.cells import Cells, joined, literal, matches, to_arrow
+from substream.lines import number_texts
+from substream.reading.cells import Cells, joined, matches, to_arrow
 from substream.reading.ids import FORMULA
 from substream.reading.note import EXPORT_COLUMNS, SCHEMA_KEY, Note
 
@@ -39,7 +40,7 @@ def _csv(graph: EdgeList) -> Iterator[bytes]:
     labels = _labels(graph)
     note = Note(any(matches(text, f"^{FORMULA}").any() for text in labels), graph.clock).spelled()
     yield ",".join(_header(graph) + ([note] if note else [])).encode() + b"\n"
-    for columns in _batches(graph, [csv_quoted(csv_cells(text)) for text in labels], decimal_text):
+    for columns in _batches(graph, [csv_quoted(csv_cells(text)) for text in labels], _decimal_text):
         last = joined(columns.pop(), ",\n" if note else "\n")
         lines = Cells.from_arrow(joined(*columns, last, between=","))
         yield lines.data[: lines.end[-1]].tobytes()
@@ -95,14 +96,9 @@ def _decimal_array(ticks: Int64s, decimals: int) -> pa.Array:
     return pa.Array.from_buffers(pa.decimal128(19, decimals), len(ticks), [None, pa.py_buffer(words)])
 
 
-def decimal_text(ticks: Int64s, decimals: int) -> pa.Array:
+def _decimal_text(ticks: Int64s, decimals: int) -> pa.Array:
     """Arrow would write small decimals with an exponent, and all with their trailing zeros."""
-    if not decimals:
-        return to_arrow(ticks)
-    whole, rest = (to_arrow(part) for part in np.divmod(np.abs(ticks), 10**decimals))
-    sign = pc.if_else(to_arrow(ticks < 0), literal("-"), literal(""))
-    text = joined(sign, whole, ".", pc.ascii_lpad(rest.cast(pa.large_string()), decimals, "0"))
-    return pc.ascii_rtrim(pc.ascii_rtrim(text, "0"), ".")
+    return number_texts(ticks, decimals).to_arrow()
 
 
 class _Sink(io.RawIOBase):

@@ -212,7 +212,7 @@ class Graph:
         limit: int | None = None,
         offset: int = 0,
     ) -> Result:
-        """`closeness` and `reach` in a sliding window, which is a fiftieth of the time unless set."""
+        """`closeness` and `reach` in a sliding window, which is a tenth of the time unless set."""
         stream, scope = self._stream(is_inbound(direction)), scope_of(self._contents, start, end, max_wait)
         return over_time.timeline(stream, str(vertex), (window, step), scope, normalize, (limit, offset))
 

@@ -8,7 +8,9 @@ import orjson
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from substream.export import csv_cells, csv_quoted, decimal_text
+from substream.arrays import frozen
+from substream.export import csv_cells, csv_quoted
+from substream.lines import Cells, lines, number_texts
 from substream.results import Result, Table
 from substream.terms import ABOUT_KEY, TIME_FIELDS
 from substream.texts import Texts
@@ -30,22 +32,23 @@ def result_json(
     if len(result) <= _FEW_ROWS:
         fields[key] = list(result)
         return to_json(fields, quote_times)
-    table, pieces, opening = result.to_arrow(), [], "{"
-    for name, column in zip(table.column_names, table.columns, strict=True):
-        cells, quote = _json_cells(column.combine_chunks(), quote_times and name in TIME_FIELDS)
-        pieces += [f'{opening}"{name}":{quote}', cells]
-        opening = f"{quote},"
-    rows = _joined(*pieces, f"{quote}}},")
-    return b"".join([to_json(fields, quote_times)[:-1], f',"{key}":['.encode(), rows.utf8.data[:-1], b"]}"])
+    columns, around, closing = [], [], "{"
+    for name, array in _arrays(result).items():
+        cells, quote = _json_cells(array, quote_times and name in TIME_FIELDS)
+        columns.append(cells)
+        around.append(f'{closing}"{name}":{quote}')
+        closing = f"{quote},"
+    opening = to_json(fields, quote_times)[:-1] + f',"{key}":['.encode()
+    return b"".join([lines(columns, [*around, f"{quote}}},"], opening).data[:-1], b"]}"])
 
 
 def result_csv(result: Result) -> bytes:
-    table, pieces = result.to_arrow(), []
-    for column in table.columns:
-        array = column.combine_chunks()
-        cells = csv_quoted(csv_cells(array)) if pa.types.is_large_string(array.type) else _number_cells(array)
-        pieces += [cells.fill_null(_text("")), ","]
-    return b"".join([",".join(table.column_names).encode(), b"\n", _joined(*pieces[:-1], "\n").utf8.data])
+    arrays, columns = _arrays(result), []
+    for array in arrays.values():
+        cells = _text_cells(csv_quoted(csv_cells(array))) if _is_text(array) else _number_cells(array)
+        columns.append(_text_cells(_with_gaps(array, cells, "", "")) if array.null_count else cells)
+    around = ["", *[","] * (len(columns) - 1), "\n"]
+    return lines(columns, around, ",".join(arrays).encode() + b"\n").tobytes()
 
 
 def result_arrow(result: Result, heading: dict[str, Any]) -> bytes:
@@ -54,50 +57,56 @@ def result_arrow(result: Result, heading: dict[str, Any]) -> bytes:
     sink = pa.BufferOutputStream()
     with pa.ipc.new_stream(sink, table.schema) as writer:
         writer.write_table(table)
-    return bytes(sink.getvalue().to_pybytes())
+    return bytes(sink.getvalue())
+
+
+def _arrays(result: Result) -> dict[str, pa.Array]:
+    table = result.to_arrow()
+    return {name: table[name].chunk(0) for name in table.column_names}
 
 
 def _table_json(result: Table, fields: dict[str, Any], quote_times: bool) -> bytes:
-    cells, _ = _json_cells(result.column("distance"), quote_times, bare=False)
-    ends = np.arange(1, len(cells) + 1) % len(result.about["targets"]) == 0
-    after = pa.array([",", "],["], pa.large_string()).take(ends.astype(np.int8))
-    return b"".join([to_json(fields)[:-1], b',"distances":[[', _joined(cells, after).utf8.data[:-2], b"]}"])
+    cells, quote = _json_cells(result.column("distance"), quote_times)
+    ends = np.arange(1, len(result) + 1) % len(result.about["targets"]) == 0
+    after = Cells(frozen(1 - ends), frozen(2 + ends), np.frombuffer(b"],[", np.uint8))
+    rows = lines([cells, after], [quote, quote, ""], to_json(fields)[:-1] + b',"distances":[[')
+    return b"".join([rows.data[:-2], b"]}"])
 
 
-def _json_cells(array: pa.Array, as_text: bool, bare: bool = True) -> tuple[pa.Array, str]:
-    """The cells, and the quote that the caller must put around each. Without `bare` they carry their own."""
-    if pa.types.is_large_string(array.type):
-        data, as_text = Texts.of(array).utf8, True
-        if ((data < 0x20) | (data == ord('"')) | (data == ord("\\"))).any():
-            return pa.array([orjson.dumps(it) for it in array.to_pylist()]).cast(pa.large_string()), ""
-    else:
-        array = _number_cells(array)
-    if bare and not array.null_count:
-        return array, '"' * as_text
-    if as_text:
-        array = pc.binary_join_element_wise(_text('"'), array, _text('"'), _text(""))
-    return array.fill_null(_text("null")), ""
+def _json_cells(array: pa.Array, as_text: bool) -> tuple[Cells, str]:
+    """The cells, and the quote that the caller must put around each."""
+    cells = _text_cells(array) if _is_text(array) else _number_cells(array)
+    data, quote = cells.utf8, '"' * (as_text or _is_text(array))
+    if _is_text(array) and ((data < 0x20) | (data == ord('"')) | (data == ord("\\"))).any():
+        return _text_cells(pa.array([orjson.dumps(it) for it in array.to_pylist()])), ""
+    return (_text_cells(_with_gaps(array, cells, quote, "null")), "") if array.null_count else (cells, quote)
 
 
-def _number_cells(array: pa.Array) -> pa.Array:
-    if not len(array):
-        return pa.array([], pa.large_string())
-    if pa.types.is_decimal(array.type):
-        ticks = np.frombuffer(array.buffers()[1], np.int64)[2 * array.offset :: 2][: len(array)]
-        return pc.if_else(array.is_valid(), decimal_text(ticks, array.type.scale), None)
-    if pa.types.is_floating(array.type):  # spelled as the few rows are
-        text = orjson.dumps(np.from_dlpack(array), option=orjson.OPT_SERIALIZE_NUMPY)[1:-1]
-        return pc.split_pattern(pa.array([text]).cast(pa.large_string()), ",").values
-    return array.cast(pa.large_string())
+def _is_text(array: pa.Array) -> bool:
+    return bool(pa.types.is_large_string(array.type))
 
 
-def _joined(*pieces: pa.Array | str) -> Texts:
-    arguments = [_text(piece) if isinstance(piece, str) else piece for piece in pieces]
-    return Texts.of(pc.binary_join_element_wise(*arguments, _text("")))
+def _text_cells(array: pa.Array) -> Cells:
+    return Cells.of(Texts.of(array))
 
 
-def _text(text: str) -> pa.Scalar:
-    return pa.scalar(text, pa.large_string())
+def _number_cells(array: pa.Array) -> Cells:
+    kind, words = array.type, np.frombuffer(array.buffers()[1] or b"", np.int64)
+    if pa.types.is_decimal(kind):  # the high words only carry the sign
+        return Cells.of(number_texts(words[2 * array.offset :: 2][: len(array)], kind.scale))
+    words = words[array.offset :][: len(array)]
+    if not pa.types.is_floating(kind) or not len(words):
+        return Cells.of(number_texts(words, 0))
+    # Spelled by orjson, as the few rows are.
+    text = np.frombuffer(orjson.dumps(words.view(np.float64), option=orjson.OPT_SERIALIZE_NUMPY), np.uint8)
+    marks = np.r_[0, np.flatnonzero(text == ord(",")), len(text) - 1]
+    return Cells(frozen(marks[:-1] + 1), frozen(marks[1:]), text)
+
+
+def _with_gaps(array: pa.Array, cells: Cells, quote: str, gap: str) -> pa.Array:
+    """The cells in their quotes, and `gap` where the array has a null."""
+    offsets = np.r_[0, np.cumsum(cells.ends - cells.starts + 2 * len(quote))]
+    return pc.if_else(array.is_valid(), Texts(offsets, lines([cells], [quote, quote])).to_arrow(), gap)
 
 
 def _exact(value: object) -> orjson.Fragment:
@@ -112,7 +121,7 @@ def _digits(number: int | Decimal) -> str:
 
 
 def _times_quoted(value: Any, name: str = "") -> Any:
-    if isinstance(value, dict):
+    if isinstance(value, dict) and name != "read_as":
         return {key: _times_quoted(item, key) for key, item in value.items()}
     if isinstance(value, list):
         return [_times_quoted(item) for item in value]

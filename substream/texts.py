@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from substream.arrays import Array, Int64s, frozen
+from substream.arrays import Array, Int32s, Int64s, frozen
 from substream.jit import inlined, kernel, lean_kernel
+from substream.machine.bits import SLACK, copy_bytes
 
 
 class Texts(NamedTuple):
@@ -19,11 +20,34 @@ class Texts(NamedTuple):
         _, offset_buffer, data = strings.buffers()
         offsets = np.frombuffer(offset_buffer, np.int64, len(strings) + 1, 8 * strings.offset)
         utf8 = np.frombuffer(data or b"", np.uint8)[offsets[0] : offsets[-1]]
-        return cls(frozen(offsets - offsets[0]), frozen(utf8))
+        return cls(frozen(offsets - offsets[0] if offsets[0] else offsets), frozen(utf8))
+
+    def take(self, numbers: Array) -> "Texts":
+        starts, offsets = np.empty(len(numbers), np.int64), np.empty(len(numbers) + 1, np.int64)
+        size = _lay_out(self.offsets, frozen(np.ascontiguousarray(numbers, np.int32)), starts, offsets)
+        utf8 = np.empty(size + SLACK, np.uint8)
+        _copy(self.utf8, starts, offsets, utf8)
+        return Texts(frozen(offsets), frozen(utf8[:size]))
 
     def to_arrow(self) -> pa.LargeStringArray:
         buffers = [None, pa.py_buffer(self.offsets), pa.py_buffer(self.utf8)]
         return pa.Array.from_buffers(pa.large_string(), len(self.offsets) - 1, buffers)
+
+
+@lean_kernel
+def _lay_out(old_offsets: Int64s, numbers: Int32s, starts: Int64s, offsets: Int64s) -> int:
+    size = offsets[0] = 0
+    for row in range(len(numbers)):
+        starts[row] = old_offsets[np.uint32(numbers[row])]
+        size += old_offsets[np.uint32(numbers[row] + 1)] - starts[row]
+        offsets[row + 1] = size
+    return size
+
+
+@lean_kernel
+def _copy(old_utf8: Array, starts: Int64s, offsets: Int64s, utf8: Array) -> None:
+    for row in range(len(starts)):
+        copy_bytes(utf8, offsets[row], old_utf8, starts[row], starts[row] + offsets[row + 1] - offsets[row])
 
 
 @inlined

@@ -82,5 +82,5 @@ def _queries() -> None:
 def _rankings() -> None:
     for tick in _TICKS:
         graph = _graph(tick)
-        list(Graph(graph).ranking())
+        result_csv(Graph(graph).ranking())
         top.candidates(graph.edges(), graph.vertices.count, graph.floor, 1, 1.0, 1, silent)

@@ -29,7 +29,7 @@ class ClosenessQuery(Centrality):
 
 class TimelineQuery(Centrality):
     vertex: str = Field(examples=["Alder Quay"])
-    window: str | None = Field(None, description="Each window's length. Default: a fiftieth of the time")
+    window: str | None = Field(None, description="Each window's length. Default: a tenth of the time")
     step: str | None = Field(None, description="From one window's start to the next. Default: `window`")
 
 

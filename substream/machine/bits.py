@@ -1,10 +1,16 @@
-"""Bit operations that Numba does not offer."""
+"""Bit and byte operations that Numba does not offer."""
 
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic as untyped_intrinsic
+
+from substream.arrays import Array
+from substream.jit import inlined
+
+SLACK = 32
 
 intrinsic: Any = untyped_intrinsic
 _WORD = ir.IntType(64)
@@ -69,8 +75,32 @@ def _prefetch(typing_context: Any, array: Any, index: Any) -> Any:
     return types.void(array, types.int64), generate
 
 
+def _copy_block(typing_context: Any, into: Any, at: Any, source: Any, start: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        block = ir.VectorType(ir.IntType(8), SLACK).as_pointer()
+        to, origin = (
+            builder.bitcast(builder.gep(data_of(context, builder, kind, array), [index]), block)
+            for kind, array, index in ((into, *arguments[:2]), (source, *arguments[2:]))
+        )
+        builder.store(builder.load(origin, align=1), to, align=1)
+
+    return types.void(into, types.int64, source, types.int64), generate
+
+
+copy_block = intrinsic(_copy_block)
 prefetch = intrinsic(_prefetch)
 lowest_bit = intrinsic(_lowest_bit)
 count_bits = intrinsic(_count_bits)
 transpose = intrinsic(_transpose)
 unsigned_min = intrinsic(_unsigned_min)
+
+
+@inlined
+def copy_bytes(into: Array, at: int, source: Array, start: int, end: int) -> int:
+    """Return where the copy ends. It may write up to `SLACK` bytes beyond that, for which `into` has room."""
+    if end - start <= SLACK and start + SLACK <= len(source):
+        copy_block(into, at, source, start)
+    else:
+        for byte in range(end - start):
+            into[np.uint64(at + byte)] = source[np.uint64(start + byte)]
+    return at + end - start

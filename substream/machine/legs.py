@@ -20,6 +20,8 @@ class Leg(NamedTuple):
     earliest: int
     latest: int
     """The window, in the table's time."""
+    windowed: bool
+    """If not, no step lies outside it."""
 
 
 @inlined

@@ -12,7 +12,7 @@ from substream.columns import Dates, Ticks, vertex_columns
 from substream.contents import Contents
 from substream.errors import invalid_parameter
 from substream.machine.layout import ANSWER, VALUE
-from substream.queries.passes import collect, harmonic_sum, latest_starts, least_costs
+from substream.queries.passes import collect, harmonic_sum, latest_starts, least_costs, list_marked
 from substream.queries.question import Scope, page
 from substream.queries.stream import Stream
 from substream.queries.walks import KINDS, Walks, best_walks, least_per_vertex, needs_walks
@@ -37,14 +37,17 @@ def reach(stream: Stream, vertex: int, metric: str, scope: Scope) -> tuple[Int32
     else:
         costs, workspace = own in KINDS, stream.workspace()
         workspace.start_at(vertex)
-        state, touched = workspace.state, workspace.touched
+        state, marks, touched = workspace.state, workspace.marks, workspace.touched
         for leg, _ in stream.legs(workspace, scope):
-            if costs:
-                workspace.count = least_costs(leg, own == "hops", state, touched, workspace.count)
-            else:
-                workspace.count = latest_starts(leg, own == "fastest", state, touched, workspace.count)
+            (least_costs if costs else latest_starts)(leg, own in ("hops", "fastest"), state, marks)
+            if stream.inbound and leg.table is not stream.table:
+                # The tail came first. Which substreams follow depends on what it has reached.
+                marks[vertex] = 1
+                written = touched[: list_marked(marks, stream.rows, touched)]
+                rows = written[state[written, VALUE] >= 0]
+                touched[: len(rows)], workspace.count = rows, len(rows)
         field = VALUE if costs or own == "latest_departure" else ANSWER
-        vertices, found = collect(state, touched, workspace.count, stream.owner, stream.first_spare, field)
+        vertices, found = collect(state, marks, touched, vertex, stream.owner, stream.first_spare, field)
         give_back(workspace)
         if costs:
             found = stream.forever - found

@@ -13,7 +13,7 @@ from substream.queries.stream import Stream
 from substream.results import Result
 from substream.terms import MAX_WINDOWS
 
-_DEFAULT_WINDOWS = 50
+_DEFAULT_WINDOWS = 10
 
 
 def timeline(

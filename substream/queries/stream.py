@@ -53,7 +53,7 @@ class Stream:
         forward = index.outbound.steps.table
         first = first_arriving(forward, earliest) if scope.start > extent.start else 0
         end = first_arriving(forward, latest + 1) if scope.end < extent.end else size
-        tail_end = 0
+        tail_end, windowed = 0, scope.start > extent.start or scope.end < extent.end
         if tail:
             tail_end, end = len(tail.outbound.table), min(end, tail.cut)
         if target is not None:
@@ -69,18 +69,18 @@ class Stream:
             earliest, latest = self.forever - 1 - latest, self.forever - 1 - earliest
             if tail:
                 yield (
-                    Leg(tail.inbound.table, *tail.everything[1:], 0, tail_end, earliest, latest),
+                    Leg(tail.inbound.table, *tail.everything[1:], 0, tail_end, earliest, latest, windowed),
                     tail.inbound.real,
                 )
         places, words, first_read = self._bitmap(workspace)
         if max(first, first_read) < end:
             yield (
-                Leg(self.table, places, words, max(first, first_read), end, earliest, latest),
+                Leg(self.table, places, words, max(first, first_read), end, earliest, latest, windowed),
                 self.side.steps.real,
             )
         if tail and tail_end and not self.inbound:
             yield (
-                Leg(tail.outbound.table, *tail.everything[1:], 0, tail_end, earliest, latest),
+                Leg(tail.outbound.table, *tail.everything[1:], 0, tail_end, earliest, latest, windowed),
                 tail.outbound.real,
             )
 

@@ -16,6 +16,7 @@ class Workspace:
         self.state[:, VALUE], self.state[:, ANSWER] = self.unreached, self.forever
         self.touched: Int32s = np.empty(rows + 1, np.int32)
         self.count = 0
+        self.marks = np.zeros(rows // 64 * 64 + 64, np.uint8)
 
     def start_at(self, source: int) -> None:
         self.state[source, VALUE], self.touched[0], self.count = self.forever, source, 1

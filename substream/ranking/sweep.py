@@ -62,6 +62,8 @@ def sweep(
 ) -> None:
     """Score the sources of a range of batches. Every slot that is used is retired, so `state` ends clean."""
     cells, sums = wave.width // LANES, state.sums
+    if table.shape[1] != INTO + 1:  # never; after this test, the compiler knows the width
+        return
     for batch in range(task.batches[0], task.batches[1]):
         first, substream = batch * wave.width, bitmaps[batch]
         lanes = min(wave.width, len(wave.words) - first)

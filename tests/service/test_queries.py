@@ -111,6 +111,7 @@ def test_decimal_and_nanosecond_times_stay_exact(service, name):
     }
     assert service.ask(name, "distances", source="a", end="2023-11-14T22:14:59.000000003Z")["reached"] == 1
     assert service.ask(name, numbers="string")["start"] == "1700000000000000001"
+    assert service.ask("ferries", numbers="string")["read_as"]["positions"]["arrival"] == 3
 
 
 def test_ids_stay_exactly_as_written_and_do_not_run_in_a_spreadsheet(service, name):
