@@ -66,6 +66,7 @@ def _building() -> None:
 def _queries() -> None:
     for tick in _TICKS:
         graph = Graph(_graph(tick))
+        Graph(build_contents(_edges(tick, 0), IndexSettings())).distances("a")
         for result in (
             graph.distances("a", start=tick, metric="shortest"),
             graph.distances(target="a"),

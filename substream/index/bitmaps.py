@@ -41,7 +41,7 @@ class Bitmaps(NamedTuple):
     words: Words
 
     def one(self, number: int) -> tuple[Int32s, Words]:
-        first, end = self.offsets[number], self.offsets[number + 1]
+        first, end = self.offsets.item(number), self.offsets.item(number + 1)
         return self.places[first:end], self.words[first:end]
 
 

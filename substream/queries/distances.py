@@ -27,6 +27,8 @@ _COUNTS = Clock()
 
 def reach(stream: Stream, vertex: int, metric: str, scope: Scope) -> tuple[Int32s, Int64s]:
     """The other vertices that have a distance, in no order, and those distances in ticks."""
+    if metric == "fastest" and scope == stream.plain_scope:
+        return stream.fastest(vertex)
     own = _MIRRORED.get(metric, metric) if stream.inbound else metric
     if needs_walks(stream, metric, scope):
         walks = best_walks(stream, vertex, own, scope)

@@ -6,7 +6,7 @@ each row that they write, so that the reached ones can be found, in order, witho
 
 import numpy as np
 
-from substream.arrays import Array, Int32s, Int64s
+from substream.arrays import Array, Int32s, Int64s, Words
 from substream.jit import inlined, kernel, lean_kernel
 from substream.machine.bits import lowest_bit, unsigned_min
 from substream.machine.harmonic import PARTS, add_term, total
@@ -113,6 +113,25 @@ def collect(
         size += np.uint64(state[vertex, VALUE] >= 0)
         state[vertex, VALUE], state[vertex, ANSWER], marks[vertex] = unreached, forever, 0
     return vertices[:size], found[:size]
+
+
+@kernel
+def fastest(
+    table: Array,
+    places: Int32s,
+    words: Words,
+    owner: Int32s,
+    first_spare: int,
+    source: int,
+    first: int,
+    state: Array,
+    marks: Array,
+    touched: Int32s,
+) -> tuple[Int32s, Int64s]:
+    """The commonest query in one call: no window and no tail. On a small graph, the calls cost most."""
+    state[source, VALUE] = np.iinfo(state.dtype).max
+    latest_starts(Leg(table, places, words, first, len(table), 0, 0, False), True, state, marks)
+    return collect(state, marks, touched, source, owner, first_spare, ANSWER)
 
 
 @kernel

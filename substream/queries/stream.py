@@ -4,14 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from substream.arrays import Int32s, Words
+from substream.arrays import Int32s, Int64s, Words
 from substream.contents import Contents
 from substream.index.bitmaps import every_step, single, union
 from substream.index.steps import first_arriving, has_cycles
 from substream.machine.layout import HEAD, forever_of
 from substream.machine.legs import Leg
+from substream.queries.passes import fastest
 from substream.queries.question import Scope
-from substream.queries.workspace import Workspace, borrow
+from substream.queries.workspace import Workspace, borrow, give_back
 
 _MOST_UNION_PASSES = 32
 
@@ -26,6 +27,17 @@ class Stream:
         self.owner = self.tail.owner if self.tail else self.side.steps.owner
         self.rows, self.forever = self.first_spare + len(self.owner), forever_of(self.table)
         self.has_cycles = graph.index.has_cycles or bool(self.tail and has_cycles(self.tail.outbound))
+        self.plain_scope = None if self.tail else (graph.extent.start, graph.extent.end, None)
+        """The scope in which a query is one whole substream."""
+
+    def fastest(self, vertex: int) -> tuple[Int32s, Int64s]:
+        """In the plain scope."""
+        side, space = self.side, borrow(self.rows, self.table.dtype)
+        places, words = side.bitmaps.one(side.substream_of.item(vertex))
+        rows = (self.owner, self.first_spare, vertex, side.first.item(vertex))
+        found = fastest(self.table, places, words, *rows, space.state, space.marks, space.touched)
+        give_back(space)
+        return found
 
     def workspace(self) -> Workspace:
         return borrow(self.rows, self.table.dtype)
