@@ -11,7 +11,7 @@ from substream.errors import SubstreamError, invalid_parameter
 from substream.jit import lean_kernel
 from substream.machine.bits import lowest_bit
 from substream.machine.cells import LANES, new_cells
-from substream.machine.lanes import add_cost, fill, offer, pass_on
+from substream.machine.lanes import add_cost, fill, relax
 from substream.machine.layout import ARRIVAL, DEPARTURE, HEAD, HOLD, ONE, TAIL
 from substream.machine.legs import Leg, outside_window, word_at, word_range
 from substream.queries.distances import clock_for, reach
@@ -140,8 +140,7 @@ def _pass(leg: Leg, mode: int, lanes: _Lanes, used: int) -> int:
                 used += 1
             head, departure, arrival = lanes.slot_of[row], table[at, DEPARTURE], table[at, ARRIVAL]
             if mode < _TRANSIT:
-                offer(lanes.values, tail, lanes.answers, head, departure, arrival, mask)
-                pass_on(lanes.values, tail, head, departure)
+                relax(lanes.values, lanes.answers, tail, head, head, departure, arrival, mask)
             else:
                 cost = 0 if arrival == HOLD else 1 if mode == _HOPS else arrival - departure
                 add_cost(lanes.values, tail, head, kind(cost))

@@ -1,4 +1,4 @@
-"""Steps rewritten so that a ranking's state fits the processor's cache, or misses it less often.
+"""A wave's steps rewritten so that its state fits the processor's cache, or misses it less often.
 
 Most vertices are active for a short while. So a row's value has a *slot* only from its first step
 to the last that reads it, and its answer has one from the first step that writes it to the last.
@@ -13,100 +13,123 @@ from typing import NamedTuple
 import numpy as np
 
 from substream.arrays import Array, Int32s, Words
-from substream.index.steps import Steps
-from substream.jit import inlined, kernel
-from substream.machine.layout import ANSWER, ARRIVAL, DEPARTURE, HEAD, TAIL, VALUE, forever_of
-
-STEPS = 2
-"""The kind of a word of steps. A word of retirements has the kind `VALUE` or `ANSWER`."""
-
-INTO = 4
-"""The column with a step's answer slot."""
-
-RETIRED = 2
-"""`slot_of[row, RETIRED + kind]` is the word that retires a slot. Until then, it is the row's last step."""
-
-_UNUSED = 1
-"""A value slot that nothing reaches. It pads short words."""
+from substream.jit import inlined, lean_kernel
+from substream.machine.bits import transpose
+from substream.machine.layout import ANSWER, ARRIVAL, DEPARTURE, HEAD, ONE, TAIL, VALUE
+from substream.machine.notes import ENTRY, INTO, LAST, NOTES, SLOT, STEPS
+from substream.ranking.waves import BATCHES, Picks
 
 
 class Program(NamedTuple):
     table: Array
-    """Whole words of 64 steps between value slots, or of 64 slots (as tails) to retire."""
+    """Words of 64 steps between slots, or of 64 slots (as tails) to retire."""
     kinds: Array
     real: Words
     """Per word: which of its steps count as edges."""
-    word_of: Int32s
-    """Where each word of the steps went."""
-    slot_of: Int32s
-    """Per row: its value's slot, its answer's, and the words that retire those."""
-    slots: tuple[int, int]
+    bitmaps: Words
+    """Per batch and word: what the batch needs of it."""
+    free: Int32s
+    """Per kind, the slots that have been used and are free again."""
+    ended: Int32s
+    """Per kind, the rows that await retirement."""
+    block: Words
 
 
-def to_program(steps: Steps, vertices: int) -> Program:
-    rows = vertices + len(steps.owner)
-    words = len(steps.real) + 2 * (rows // 64 + 1)
-    table = np.empty((64 * words, 5), steps.table.dtype)
-    kinds, real = np.full(words, STEPS, np.int8), np.zeros(words, np.uint64)
-    word_of, slot_of = np.empty(len(steps.real), np.int32), np.zeros((rows, 4), np.int32)
-    used, slots = _allocate(steps.table, forever_of(table), table, kinds, word_of, slot_of)
-    real[word_of] = steps.real
-    return Program(table[: 64 * used], kinds[:used], real[:used], word_of, slot_of, slots)
+def new_program(steps: Array, rows: int) -> Program:
+    """Room for any wave. Only the pages that are written take memory."""
+    words = (len(steps) // 64 + 2 * (rows // 64) + 3) | 1  # odd, to keep the bitmaps on different cache sets
+    table, bitmaps = np.empty((64 * words, INTO + 1), steps.dtype), np.empty((BATCHES, words), np.uint64)
+    free, ended = np.empty((2, rows + 1), np.int32), np.empty((2, 3 * 64), np.int32)
+    return Program(
+        table,
+        np.empty(words, np.int8),
+        np.empty(words, np.uint64),
+        bitmaps,
+        free,
+        ended,
+        np.empty(64, np.uint64),
+    )
 
 
 @inlined
-def _slot(slot_of: Int32s, row: np.uint32, kind: int, free: Int32s, counts: Array) -> int:
-    """`free` holds every slot that no row has, the most recently used on top."""
-    is_new = slot_of[row, kind] == 0
-    slot = free[kind, np.uint64(counts[kind])] if is_new else slot_of[row, kind]
-    slot_of[row, kind] = slot
-    counts[kind] += is_new
-    return int(slot)
+def _slot(
+    notes: Int32s, row: np.uint32, kind: int, free: Int32s, spare: int, fresh: int
+) -> tuple[int, int, int]:
+    """The row's slot, and the new counts. It takes the most recently freed one, which is still in the cache."""
+    if not notes[row, SLOT + kind]:
+        if spare:
+            spare -= 1
+            notes[row, SLOT + kind] = free[kind, np.uint64(spare)]
+        else:
+            notes[row, SLOT + kind] = fresh
+            fresh += 1
+    return notes[row, SLOT + kind], spare, fresh
 
 
-@kernel
-def _allocate(
-    steps: Array, forever: int, table: Array, kinds: Array, word_of: Int32s, slot_of: Int32s
-) -> tuple[int, tuple[int, int]]:
-    for step in range(len(steps)):
-        slot_of[np.uint32(steps[step, TAIL]), RETIRED + VALUE] = step
-        slot_of[np.uint32(steps[step, HEAD]), RETIRED + ANSWER] = step
-    free, ended = np.empty((2, len(slot_of) + 3), np.int32), np.zeros((2, 3 * 64), np.int32)
-    for slot in range(free.shape[1]):
-        free[VALUE, slot] = free[ANSWER, slot] = slot
-    counts, most = np.full(2, _UNUSED + 1, np.int64), np.zeros(2, np.int64)
-    waiting = np.zeros(2, np.int64)
-    word = 0
+@inlined
+def _close(program: Program, word: int, kind: int, size: int, batches: int) -> int:
+    program.kinds[word] = kind
+    for bit in range(size, 64):
+        program.block[bit] = 0
+    transpose(program.block)
+    for batch in range(batches):
+        program.bitmaps[batch, word] = program.block[batch]
+    return word + 1
 
-    for place in range(len(word_of)):
-        word_of[place] = word
-        for bit in range(64):
-            at, into = np.uint64(64 * place + bit), np.uint64(64 * word + bit)
-            if at >= len(steps):
-                table[into, TAIL] = table[into, HEAD] = table[into, INTO] = _UNUSED
-                continue
+
+@inlined
+def _retire(
+    program: Program, picks: Picks, word: int, kind: int, waiting: int, spare: int, batches: int
+) -> tuple[int, int, int]:
+    """From here on, the row's `LAST` is the word that retires it, negated."""
+    size = min(waiting, 64)
+    for bit in range(size):
+        row = np.uint32(program.ended[kind, waiting - size + bit])
+        program.table[64 * word + bit, TAIL] = program.free[kind, spare + bit] = picks.notes[row, SLOT + kind]
+        program.block[bit], picks.notes[row, LAST + kind] = picks.reached_by[row], -word
+    return _close(program, word, kind, size, batches), waiting - size, spare + size
+
+
+@lean_kernel
+def write_program(
+    steps: Array, real: Words, count: int, batches: int, picks: Picks, program: Program
+) -> tuple[int, int, int]:
+    """Return how many words it has, and how many slots it needs for values and for answers."""
+    notes, table, free, ended = picks.notes, program.table, program.free, program.ended
+    word = spare_values = spare_answers = ended_values = ended_answers = 0
+    values = answers = 1
+    if notes.shape[1] != NOTES or table.shape[1] != INTO + 1 or steps.shape[1] != 4:
+        return 0, 0, 0  # never; after this test, the compiler knows the widths
+    for first in range(0, count, 64):
+        size, counted = min(64, count - first), np.uint64(0)
+        for bit in range(size):
+            number, into = first + bit + 1, np.uint64(64 * word + bit)
+            at = np.uint64(picks.steps[np.uint64(first + bit)])
             tail, head = np.uint32(steps[at, TAIL]), np.uint32(steps[at, HEAD])
-            table[into, TAIL] = _slot(slot_of, tail, VALUE, free, counts)
-            is_read = slot_of[head, RETIRED + VALUE] > np.int64(at)
-            table[into, HEAD] = _slot(slot_of, head if is_read else tail, VALUE, free, counts) * is_read
-            table[into, INTO] = _slot(slot_of, head, ANSWER, free, counts)
+            notes[tail, ENTRY] = notes[tail, ENTRY] or word + 1
+            table[into, TAIL], spare_values, values = _slot(notes, tail, VALUE, free, spare_values, values)
+            table[into, HEAD] = 0
+            if notes[head, LAST + VALUE] > number:
+                table[into, HEAD], spare_values, values = _slot(
+                    notes, head, VALUE, free, spare_values, values
+                )
+            table[into, INTO], spare_answers, answers = _slot(
+                notes, head, ANSWER, free, spare_answers, answers
+            )
             table[into, DEPARTURE], table[into, ARRIVAL] = steps[at, DEPARTURE], steps[at, ARRIVAL]
-            for kind, row in ((VALUE, tail), (ANSWER, head)):
-                ended[kind, np.uint64(waiting[kind])] = row
-                waiting[kind] += slot_of[row, RETIRED + kind] == np.int64(at)
-        word += 1
-
-        for kind in (VALUE, ANSWER):
-            most[kind] = max(most[kind], counts[kind])
-            while waiting[kind] >= (64 if place + 1 < len(word_of) else 1):
-                for bit in range(64):
-                    table[64 * word + bit, TAIL] = _UNUSED
-                    if waiting[kind]:
-                        waiting[kind] -= 1
-                        counts[kind] -= 1
-                        row = ended[kind, waiting[kind]]
-                        table[64 * word + bit, TAIL] = free[kind, counts[kind]] = slot_of[row, kind]
-                        slot_of[row, RETIRED + kind] = word
-                kinds[word] = kind
-                word += 1
-    return word, (most[VALUE], most[ANSWER])
+            program.block[np.uint64(bit)] = picks.users[np.uint64(first + bit)]
+            counted |= (real[at >> np.uint64(6)] >> (at & np.uint64(63)) & ONE) << np.uint64(bit)
+            ended[VALUE, np.uint64(ended_values)], ended[ANSWER, np.uint64(ended_answers)] = tail, head
+            ended_values += notes[tail, LAST + VALUE] == number
+            ended_answers += notes[head, LAST + ANSWER] == number
+        program.real[word] = counted
+        word, least = _close(program, word, STEPS, size, batches), 64 if first + 64 < count else 1
+        while ended_values >= least:
+            word, ended_values, spare_values = _retire(
+                program, picks, word, VALUE, ended_values, spare_values, batches
+            )
+        while ended_answers >= least:
+            word, ended_answers, spare_answers = _retire(
+                program, picks, word, ANSWER, ended_answers, spare_answers, batches
+            )
+    return word, values, answers

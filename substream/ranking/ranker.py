@@ -20,8 +20,8 @@ from substream.terms import MEASURES
 from substream.threads import in_parallel, watched
 
 _SOURCES_PER_TURN = 16
-_LEAST_RUNS = 32
-"""Batches per shard. Each shard makes a pass over all steps to find its substreams."""
+_RUN_BATCHES, _LEAST_RUNS = 4, 8
+"""Neighbours share their steps, and each shard makes a pass over all steps to pick its own."""
 
 
 class Question(NamedTuple):
@@ -40,7 +40,7 @@ class Ranker:
         edges = watched(self._edges_in_question, lambda: progress("preparing", 0.0), graph.edge_count)
         self._edges, self._scorer = edges, None
         if question.scope.max_wait is None and len(edges.tail):
-            self._scorer = Scorer(edges, graph.vertices.count, graph.floor, threads, progress)
+            self._scorer = Scorer(edges, graph.vertices.count, graph.floor, progress)
         self.sources: Int32s = self._scorer.sources if self._scorer else np.unique(edges.tail)
 
     @property
@@ -101,7 +101,7 @@ class Ranker:
 
     @property
     def _run(self) -> int:
-        return self._scorer.width if self._scorer else 1
+        return self._scorer.width * _RUN_BATCHES if self._scorer else 1
 
     def _edges_in_question(self) -> Edges:
         edges, (start, end, _) = self._graph.edges(), self._question.scope

@@ -3,72 +3,75 @@
 import math
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any, NamedTuple
 
 import numpy as np
 
-from substream.arrays import Floats, Int32s, Words
+from substream.arrays import Floats, Int32s
 from substream.edges import Edges
 from substream.index.order import Outlook, look_ahead
-from substream.index.steps import time_type, to_steps
-from substream.machine.layout import ANSWER, VALUE
+from substream.index.steps import Steps, time_type, to_steps
+from substream.machine.cells import LANES, new_cells
+from substream.machine.harmonic import LEVELS, PARTS
 from substream.progress import Progress, silent
-from substream.ranking.program import RETIRED, Program, to_program
-from substream.ranking.sweep import State, Task, new_state, sweep
-from substream.ranking.waves import BATCHES, Wave, find_substreams
-from substream.sorting import stable_order
+from substream.ranking.program import new_program, write_program
+from substream.ranking.sweep import REACHABLE_EDGES, State, Task, sweep
+from substream.ranking.waves import BATCHES, forget, new_picks, pick
 from substream.threads import cores, in_parallel, watched
 
 _STEPS_PER_CALL = 4_000_000
 """A kernel call covers at most this many steps, so that progress and cancelling stay prompt."""
 
-_CACHED_SLOTS = 30_000
+_NARROW, _WIDE = 32, 128
+_MANY_VERTICES = 200_000
 """With more, a pass waits for memory, and that delivers long runs of cells quickest."""
-_MOST_STATE_BYTES = 256 * 2**20
+_CACHE_BYTES, _MOST_STATE_BYTES = 4 * 2**20, 256 * 2**20
 
 
-class _Workspace(NamedTuple):
-    state: State
-    bitmaps: Words
+class _Workspace:
+    def __init__(self, steps: Steps, rows: int) -> None:
+        self.picks, self.program = new_picks(len(steps.table), rows), new_program(steps.table, rows)
+        self._dtype, self._cells = steps.table.dtype, 0
+        self._state: State | None = None
+
+    def state(self, cells: int) -> State:
+        """Clean, with at least this many cells of each kind."""
+        if self._state is None or cells > self._cells:
+            self._state, self._cells = None, cells + cells // 4
+            values, answers = (new_cells(self._cells, self._dtype) for _ in range(2))
+            values[:], answers[:] = np.iinfo(self._dtype).min, np.iinfo(self._dtype).max
+            pending = new_cells(LEVELS * _WIDE // LANES, np.float64)
+            pending[:] = 0
+            self._state = State(values, answers, pending, np.empty((_WIDE, PARTS), np.int64))
+        return self._state
 
 
 class Scorer:
     """Exact scores, in ticks, of any sources of a graph whose edges are in order of departure."""
 
-    def __init__(
-        self, edges: Edges, vertices: int, floor: int, threads: int | None = None, progress: Progress = silent
-    ) -> None:
+    def __init__(self, edges: Edges, vertices: int, floor: int, progress: Progress = silent) -> None:
         origin = int(edges.departure[0])
         dtype = time_type(max(int(edges.arrival.max()) - origin, floor))
 
-        def prepare() -> list[Any]:
+        def prepare() -> tuple[Steps, Outlook]:
             steps = to_steps(edges, vertices, origin, dtype)
-            return in_parallel(lambda make: make(steps, vertices), [to_program, look_ahead], threads)
+            return steps, look_ahead(steps, vertices)
 
-        prepared = watched(prepare, lambda: progress("preparing", 0.0), len(edges.tail))
-        self._program: Program = prepared[0]
-        self._outlook: Outlook = prepared[1]
-        self._floor = floor
+        self._steps, self._outlook = watched(prepare, lambda: progress("preparing", 0.0), len(edges.tail))
+        self._vertices, self._floor = vertices, floor
         self._idle: list[_Workspace] = []
         self.sources = self._outlook.sources
         """The vertices with an outgoing edge. Neighbours in this order share their passes best."""
-        slots = sum(self._program.slots)
-        self._misses_cache = slots > _CACHED_SLOTS
-        fitting = [
-            width for width in (128, 64) if width * slots * np.dtype(dtype).itemsize <= _MOST_STATE_BYTES
-        ]
-        self.width = max(fitting, default=32) if self._misses_cache else 32
+        self.width = _WIDE if vertices > _MANY_VERTICES else _NARROW
         """Sources per batch."""
 
     def scores(self, sources: Int32s, measure: int, threads: int | None, progress: Progress) -> Floats:
-        threads = threads or cores()
-        batches = math.ceil(len(sources) / self.width)
+        threads, batches = threads or cores(), math.ceil(len(sources) / self.width)
         per_wave = self.width * min(BATCHES, max(1, math.ceil(batches / (2 * threads - 1))))
         scores, done = np.empty(len(sources)), [0]
 
         def report(count: int) -> None:
             done[0] += count
-            progress("ranking", min(1.0, done[0] / batches))
+            progress("ranking", min(1.0, done[0] / len(sources)))
 
         def score_wave(start: int) -> None:
             workspace = self._workspace()
@@ -85,48 +88,45 @@ class Scorer:
         batches = math.ceil(len(self.sources) / self.width)
         chosen = np.unique(np.linspace(0, batches - 1, BATCHES).astype(np.int64))
         places = (chosen[:, None] * self.width + np.arange(self.width)).ravel()
-        workspace = self._workspace()
-        wave, end = self._find(self.sources[places[places < len(self.sources)]], workspace)
-        steps = int(
-            np.bitwise_count(workspace.bitmaps[: len(chosen), wave.words[:, VALUE].min() : end]).sum()
-        )
+        sample, workspace = self.sources[places[places < len(self.sources)]], self._workspace()
+        count = self._pick(sample, self._vertices, workspace)
+        steps = int(np.bitwise_count(workspace.picks.users[:count]).sum())
+        forget(self._steps.table, count, sample, workspace.picks)
         self._idle.append(workspace)
-        per_step = self.width * (0.6e-9 if self._misses_cache else 0.2e-9)
-        return steps / len(chosen) * batches * per_step
+        return steps / len(chosen) * batches * self.width * (0.6e-9 if self.width == _WIDE else 0.4e-9)
 
-    def _find(self, sources: Int32s, workspace: _Workspace) -> tuple[Wave, int]:
-        program = self._program
-        entries = program.word_of[self._outlook.first[sources] >> 6]
-        last_word = int(program.word_of[self._outlook.last[sources].max() >> 6])
-        slots = program.slot_of[sources]
-        words = np.stack([entries, slots[:, RETIRED + ANSWER]], axis=1)
-        wave = Wave(slots, words, stable_order(entries), self.width, last_word)
-        bitmaps = workspace.bitmaps[: math.ceil(len(sources) / self.width)]
-        return wave, find_substreams(program.table, program.kinds, program.slots, wave, bitmaps)
+    def _pick(self, sources: Int32s, first_spare: int, workspace: _Workspace) -> int:
+        stretch = int(self._outlook.first[sources].min()), int(self._outlook.last[sources].max()) + 1
+        return pick(self._steps.table, stretch, sources, self.width, first_spare, workspace.picks)
 
     def _sweep(
-        self,
-        sources: Int32s,
-        measure: int,
-        workspace: _Workspace,
-        scores: Floats,
-        report: Callable[[int], None],
+        self, sources: Int32s, measure: int, space: _Workspace, scores: Floats, report: Callable[[int], None]
     ) -> None:
-        table, kinds, real = self._program[:3]
-        wave, end = self._find(sources, workspace)
-        batches, words = math.ceil(len(sources) / self.width), _STEPS_PER_CALL // 64
-        per_call = max(1, words // end)
-        for first in range(0, batches, per_call):
-            some = (first, min(first + per_call, batches))
-            for word in range(0, end, words):
-                task = Task(measure, self._floor, some, (word, min(word + words, end)), self._misses_cache)
-                sweep(table, kinds[:end], real, wave, workspace.bitmaps, task, workspace.state, scores)
-                report(some[1] - first if word + words >= end else 0)
+        table, real = self._steps.table, self._steps.real
+        count = self._pick(sources, 0 if measure == REACHABLE_EDGES else self._vertices, space)
+        report(0)
+        batches = math.ceil(len(sources) / self.width)
+        end, *slots = write_program(table, real, count, batches, space.picks, space.program)
+        notes = space.picks.notes[sources]
+        forget(table, count, sources, space.picks)
+
+        lane_bytes, width = 2 * max(slots) * table.itemsize, self.width
+        while width > LANES and width * lane_bytes > _MOST_STATE_BYTES:
+            width //= 2
+        state, misses = space.state(max(slots) * width // LANES), width * lane_bytes > _CACHE_BYTES
+        passes, words = math.ceil(len(sources) / width), _STEPS_PER_CALL // 64
+        per_call = max(1, words // (end + 1))
+        for first in range(0, passes, per_call):
+            some = (first, min(first + per_call, passes))
+            for word in range(0, max(end, 1), words):
+                task = Task(
+                    measure, self._floor, self.width, width, some, (word, min(word + words, end)), misses
+                )
+                sweep(space.program, notes, task, state, scores)
+                report((some[1] - first) * width if word + words >= end else 0)
 
     def _workspace(self) -> _Workspace:
         try:
             return self._idle.pop()
         except IndexError:
-            program = self._program
-            state = new_state(program.slots, self.width, program.table.dtype)
-            return _Workspace(state, np.empty((BATCHES, len(program.kinds) | 1), np.uint64))
+            return _Workspace(self._steps, self._vertices + len(self._steps.owner))

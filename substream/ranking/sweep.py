@@ -4,24 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from substream.arrays import Array, Floats, Words
+from substream.arrays import Array, Floats, Int32s, Int64s, Words
 from substream.jit import inlined, lean_kernel
-from substream.machine.bits import lowest_bit, prefetch
-from substream.machine.cells import LANES, new_cells
-from substream.machine.harmonic import PARTS, total
-from substream.machine.lanes import (
-    COUNT,
-    SUMS,
-    add_inverse,
-    count_reached,
-    count_vertex,
-    fill,
-    offer,
-    pass_on,
-)
+from substream.machine.bits import count_bits, lowest_bit, prefetch
+from substream.machine.cells import LANES
+from substream.machine.harmonic import LEVELS, MOST_PENDING, PARTS, add_term, total
+from substream.machine.lanes import add_inverse, count_reached, count_vertex, fill, relax
 from substream.machine.layout import ANSWER, ARRIVAL, DEPARTURE, HEAD, ONE, TAIL, VALUE
-from substream.ranking.program import INTO, STEPS
-from substream.ranking.waves import Wave
+from substream.machine.notes import ENTRY, INTO, LAST, SLOT, STEPS
+from substream.ranking.program import Program
 
 CLOSENESS, REACH, REACHABLE_EDGES = range(3)
 _AHEAD = 3
@@ -30,85 +21,90 @@ _AHEAD = 3
 class Task(NamedTuple):
     measure: int
     floor: int
-    batches: tuple[int, int]
+    batch_width: int
+    width: int
+    """Sources per pass. A batch whose state would be too large takes several."""
+    passes: tuple[int, int]
     words: tuple[int, int]
-    """A single batch may be swept in several calls, each of which goes on where the last one ended."""
+    """A single pass may take several calls, each of which goes on where the last one ended."""
     misses_cache: bool
 
 
 class State(NamedTuple):
     values: Array
     answers: Array
-    sums: Array
-
-
-def new_state(slots: tuple[int, int], width: int, dtype: np.dtype[np.signedinteger]) -> State:
-    cells = width // LANES
-    values, answers = (new_cells(cells * count, dtype) for count in slots)
-    values[:], answers[:] = np.iinfo(dtype).min, np.iinfo(dtype).max
-    return State(values, answers, new_cells(SUMS * cells, np.int64))
+    pending: Floats
+    """Cells with each lane's count, or with the levels of its latest terms."""
+    parts: Int64s
+    """Per lane, its harmonic sum."""
 
 
 @lean_kernel
-def sweep(
-    table: Array,
-    kinds: Array,
-    real: Words,
-    wave: Wave,
-    bitmaps: Words,
-    task: Task,
-    state: State,
-    scores: Floats,
-) -> None:
-    """Score the sources of a range of batches. Every slot that is used is retired, so `state` ends clean."""
-    cells, sums = wave.width // LANES, state.sums
+def sweep(program: Program, notes: Int32s, task: Task, state: State, scores: Floats) -> None:
+    """Score sources, whose `notes` these are. Every slot that is used is retired, so `state` ends clean."""
+    table, kinds, cells = program.table, program.kinds, task.width // LANES
     if table.shape[1] != INTO + 1:  # never; after this test, the compiler knows the width
         return
-    for batch in range(task.batches[0], task.batches[1]):
-        first, substream = batch * wave.width, bitmaps[batch]
-        lanes = min(wave.width, len(wave.words) - first)
+    for number in range(task.passes[0], task.passes[1]):
+        first = number * task.width
+        ours, substream = notes[first : first + task.width], program.bitmaps[first // task.batch_width]
         if task.words[0] == 0:
-            for cell in range(len(sums)):
-                fill(sums, cell, 0)
-        begin = np.int64(wave.words[first, VALUE])
-        for lane in range(lanes):
-            begin = min(begin, wave.words[first + lane, VALUE])
-        attend = max(int(begin), task.words[0])
-        for word in range(attend, task.words[1]):
-            if task.misses_cache and word + _AHEAD < len(kinds):
-                _load_ahead(table, kinds, substream, word, wave.width, state)
+            for lane in range(len(ours)):
+                scores[first + lane] = 0
+                for part in range(PARTS):
+                    state.parts[lane, part] = 0
+        attend, terms = task.words[0], 0
+        for word in range(task.words[0], task.words[1]):
+            if task.misses_cache and word + _AHEAD < task.words[1]:
+                _load_ahead(table, kinds, substream, word, task.width, state)
             if word == attend:
-                attend = _mark_sources(wave, first, lanes, word, state)
+                attend = _mark_sources(ours, cells, word, state)
             bits, first_step, kind = substream[np.uint64(word)], np.uint64(64 * word), kinds[np.uint64(word)]
             if not bits:
                 continue
             if kind != STEPS:
                 _retire(table, first_step, bits, cells, kind, task, state)
+                terms += count_bits(bits) * (kind == ANSWER)
+                if terms > MOST_PENDING - 64:
+                    terms = _settle(task, state, scores[first:], len(ours))
             elif task.measure == REACHABLE_EDGES:
-                _count_edges(table, first_step, bits, real[word], cells, state)
+                _count_edges(table, first_step, bits, program.real[word], cells, state)
             elif cells == 2:  # a constant, so that the loop over the cells is unrolled
                 _relax_all(table, first_step, bits, 2, state)
             else:
                 _relax_all(table, first_step, bits, cells, state)
+        _settle(task, state, scores[first:], len(ours))
+        for lane in range(len(ours) if task.measure == CLOSENESS else 0):
+            scores[first + lane] = total(state.parts[lane])
 
-        for lane in range(lanes):
-            parts = sums[lane // LANES * SUMS :, lane % LANES]
-            scores[first + lane] = total(parts[:PARTS]) if task.measure == CLOSENESS else parts[COUNT]
+
+@lean_kernel
+def _settle(task: Task, state: State, scores: Floats, lanes: int) -> int:
+    for lane in range(lanes):
+        for level in range(LEVELS):
+            held = state.pending[LEVELS * (lane // LANES) + level, lane % LANES]
+            if task.measure != CLOSENESS:
+                scores[lane] += held
+            elif held:
+                add_term(state.parts[lane], held)
+            state.pending[LEVELS * (lane // LANES) + level, lane % LANES] = 0
+    return 0
 
 
 @inlined
-def _mark_sources(wave: Wave, first: int, lanes: int, word: int, state: State) -> int:
+def _mark_sources(notes: Int32s, cells: int, word: int, state: State) -> int:
     """Start the sources that this word reads first, and drop the distances to themselves that it retires.
 
     Return the next word with either to do.
     """
-    upcoming, cells, forever = np.iinfo(np.int32).max, wave.width // LANES, np.iinfo(state.values.dtype).max
-    for lane in range(lanes):
+    upcoming, forever = np.iinfo(np.int32).max, np.iinfo(state.values.dtype).max
+    for lane in range(len(notes)):
         for kind in (VALUE, ANSWER):
-            due, cell = wave.words[first + lane, kind], wave.slots[first + lane, kind] * cells + lane // LANES
+            due = notes[lane, ENTRY] - 1 if kind == VALUE else -notes[lane, LAST + ANSWER]
             if due > word:
                 upcoming = min(upcoming, due)
-            elif due == word:
+            elif due == word and notes[lane, SLOT + kind]:
+                cell = notes[lane, SLOT + kind] * cells + lane // LANES
                 (state.values if kind == VALUE else state.answers)[cell, lane % LANES] = forever
     return upcoming
 
@@ -129,15 +125,10 @@ def _load_ahead(table: Array, kinds: Array, substream: Words, word: int, width: 
 
 @inlined
 def _relax_step(table: Array, at: np.uint64, cells: int, state: State) -> None:
-    tail, head, into = (
-        cells * np.int64(table[at, TAIL]),
-        cells * np.int64(table[at, HEAD]),
-        cells * np.int64(table[at, INTO]),
-    )
+    tail, head, into = cells * table[at, TAIL], cells * table[at, HEAD], cells * table[at, INTO]
     departure, arrival = table[at, DEPARTURE], table[at, ARRIVAL]
     for cell in range(cells):
-        offer(state.values, tail + cell, state.answers, into + cell, departure, arrival, -1)
-        pass_on(state.values, tail + cell, head + cell, departure)
+        relax(state.values, state.answers, tail + cell, head + cell, into + cell, departure, arrival, -1)
 
 
 @inlined
@@ -155,7 +146,7 @@ def _count_edges(
         at = first_step + lowest_bit(bits)
         if real >> lowest_bit(bits) & ONE:
             for cell in range(cells):
-                count_reached(state.values, cells * table[at, TAIL] + cell, state.sums, SUMS * cell)
+                count_reached(state.values, cells * table[at, TAIL] + cell, state.pending, LEVELS * cell)
         _relax_step(table, at, cells, state)
         bits &= bits - ONE
 
@@ -174,7 +165,7 @@ def _retire(
                 fill(state.values, row, limits.min)
                 continue
             if task.measure == CLOSENESS:
-                add_inverse(state.answers, row, task.floor, state.sums, SUMS * cell)
+                add_inverse(state.answers, row, task.floor, state.pending, LEVELS * cell)
             elif task.measure == REACH:
-                count_vertex(state.answers, row, state.sums, SUMS * cell)
+                count_vertex(state.answers, row, state.pending, LEVELS * cell)
             fill(state.answers, row, limits.max)

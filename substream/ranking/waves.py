@@ -1,62 +1,69 @@
-"""Throw-away substreams: one pass finds those of 64 batches of sources."""
+"""Throw-away substreams: one pass picks out the steps that 64 batches of sources need."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from substream.arrays import Array, Int32s, Words
-from substream.jit import kernel
-from substream.machine.bits import transpose
+from substream.jit import lean_kernel
 from substream.machine.layout import ANSWER, HEAD, ONE, TAIL, VALUE
-from substream.ranking.program import INTO, STEPS
+from substream.machine.notes import BATCH, LAST, NOTES, WRITER, WRITTEN
 
 BATCHES = 64
 
 
-class Wave(NamedTuple):
-    """Up to 64 batches of sources."""
+class Picks(NamedTuple):
+    """A thread's room for a wave. Only the pages that are written take memory."""
 
-    slots: Int32s
-    """Per source: the slots of its value and of its answer."""
-    words: Int32s
-    """Per source: the word that first reads its value, and the one that retires its answer."""
-    by_entry: Int32s
-    """The sources' numbers in the order in which they are first read."""
-    width: int
-    """Sources per batch: a multiple of 16."""
-    last_word: int
-    """The last word with a step that a source can use. Retirements may follow."""
+    steps: Int32s
+    users: Words
+    """Per picked step, a bit for each batch that needs it."""
+    reached_by: Words
+    notes: Int32s
+    """Per row. `forget` leaves both zero again."""
 
 
-@kernel
-def find_substreams(table: Array, kinds: Array, slots: tuple[int, int], wave: Wave, bitmaps: Words) -> int:
-    """Write each batch's steps and retirements into `bitmaps`, and return the word at which they end."""
-    valued, answered = np.zeros(slots[0], np.uint64), np.zeros(slots[1], np.uint64)
-    block, entered = np.empty(64, np.uint64), 0
-    for word in range(wave.words[wave.by_entry[0], VALUE], len(kinds)):
-        while entered < len(wave.by_entry) and wave.words[wave.by_entry[entered], VALUE] == word:
-            source = wave.by_entry[entered]
-            valued[wave.slots[source, VALUE]] |= ONE << np.uint64(source // wave.width)
-            entered += 1
-        anything, first = np.uint64(0), np.uint64(64 * word)
-        if kinds[word] != STEPS:
-            reached_by = answered if kinds[word] == ANSWER else valued
-            for bit in range(np.uint64(64)):
-                slot = np.uint32(table[first + bit, TAIL])
-                block[bit] = reached_by[slot]
-                anything |= reached_by[slot]
-                reached_by[slot] = 0
-        elif word <= wave.last_word:
-            for bit in range(np.uint64(64)):
-                users = valued[np.uint32(table[first + bit, TAIL])]
-                valued[np.uint32(table[first + bit, HEAD])] |= users
-                answered[np.uint32(table[first + bit, INTO])] |= users
-                block[bit] = users
-                anything |= users
-        if anything:
-            transpose(block)
-        for batch in range(len(bitmaps)):
-            bitmaps[batch, word] = block[batch] if anything else np.uint64(0)
-        if word > wave.last_word and word % 64 == 0 and not valued[1:].any() and not answered.any():
-            return word + 1
-    return len(kinds)
+def new_picks(steps: int, rows: int) -> Picks:
+    notes = np.zeros((rows, NOTES), np.int32)
+    return Picks(np.empty(steps, np.int32), np.empty(steps, np.uint64), np.zeros(rows, np.uint64), notes)
+
+
+@lean_kernel
+def pick(
+    table: Array, stretch: tuple[int, int], sources: Int32s, width: int, first_spare: int, picks: Picks
+) -> int:
+    """Return how many steps were picked. With a `first_spare` of 0, those are all the usable ones.
+
+    Otherwise loops are left out, and so is an edge if the last one into its head brought the same
+    value from the same tail. That one arrived no later, so only a walk that starts here can gain.
+    """
+    steps, users, reached_by, notes = picks
+    for number, source in enumerate(sources):
+        reached_by[source], notes[source, BATCH] = ONE << np.uint64(number // width), number // width + 1
+    count = 0
+    for at in range(np.uint64(stretch[0]), np.uint64(stretch[1])):
+        tail = np.uint32(table[at, TAIL])
+        batches = reached_by[tail]
+        if not batches:
+            continue
+        head = np.uint32(table[at, HEAD])
+        if tail < first_spare and (tail == head or notes[head, WRITER] == notes[tail, WRITTEN] != 0):
+            if tail == head or not notes[tail, BATCH]:
+                continue
+            batches = ONE << np.uint64(notes[tail, BATCH] - 1)
+        steps[np.uint64(count)], users[np.uint64(count)] = at, batches
+        count += 1
+        reached_by[head] |= batches
+        notes[head, WRITER] = notes[tail, WRITTEN]
+        notes[head, WRITTEN] = notes[head, LAST + ANSWER] = notes[tail, LAST + VALUE] = count
+    return count
+
+
+@lean_kernel
+def forget(table: Array, count: int, sources: Int32s, picks: Picks) -> None:
+    steps, _, reached_by, notes = picks
+    for turn in range(count + len(sources)):
+        row = np.uint32(table[np.uint32(steps[turn]), HEAD] if turn < count else sources[turn - count])
+        reached_by[row] = 0
+        for note in range(NOTES):
+            notes[row, note] = 0

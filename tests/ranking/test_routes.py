@@ -81,10 +81,13 @@ def test_a_processor_without_vector_extensions_gives_the_very_same_answers():
     assert json.loads(done.stdout) == vector_answers()
 
 
-def test_wide_batches_swept_in_pieces_give_the_same_scores(monkeypatch):
+@pytest.mark.parametrize("state_bytes", [0, 2**30])
+def test_wide_batches_swept_in_pieces_give_the_same_scores(monkeypatch, state_bytes):
     graph = substream.read(busy_graph(7000, 20_000))
     narrow = [graph.ranking(measure=it).to_arrow() for it in ("closeness", "reach", "reachable_edges")]
-    monkeypatch.setattr(scorer, "_CACHED_SLOTS", 0)
+    monkeypatch.setattr(scorer, "_MANY_VERTICES", 0)
+    monkeypatch.setattr(scorer, "_CACHE_BYTES", 0)
+    monkeypatch.setattr(scorer, "_MOST_STATE_BYTES", state_bytes)
     monkeypatch.setattr(scorer, "_STEPS_PER_CALL", 64 * 7)
     assert [
         graph.ranking(measure=it).to_arrow() for it in ("closeness", "reach", "reachable_edges")
