@@ -3,13 +3,14 @@
 The graph is uploaded without its last million edges, which then arrive a thousand at a time.
 """
 
+from functools import partial
 from itertools import pairwise
 from statistics import mean, median
 
 import numpy as np
 
 from benchmarks.graphs import LARGE_EDGES, synthetic_file
-from benchmarks.measure import agree, duration, header, row, timed
+from benchmarks.measure import agree, duration, header, in_turns, row, timed
 from benchmarks.service import Service
 from substream.graph import Graph
 from substream.warm_up import warm_up
@@ -18,12 +19,13 @@ _APPENDS, _ROWS, _SOURCES = 1000, 1000, 100
 
 
 def query_seconds(graphs: list[Graph], vertices: list[str], role: str) -> list[float]:
-    """The graphs take turns, so that a change in the machine's load falls on all alike."""
-    rounds = [
-        [timed(lambda: [graph.distances(**{role: it}).reached for it in vertices])[0] for graph in graphs]  # type: ignore[arg-type]  # noqa: B023
-        for _ in range(4)
-    ]
-    return list(np.min(rounds, axis=0) / len(vertices))
+    def ask(graph: Graph) -> list[int]:
+        return [
+            (graph.distances(it) if role == "source" else graph.distances(target=it)).reached
+            for it in vertices
+        ]
+
+    return [seconds / len(vertices) for seconds in in_turns([partial(ask, graph) for graph in graphs], 4)]
 
 
 def main() -> None:

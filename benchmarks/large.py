@@ -70,7 +70,7 @@ def as_the_peer(path: Path, folder: Path) -> tuple[float, int, float]:
     nodes = order[np.searchsorted(peer.labels, list(map(int, random_sources(folder))), sorter=order)].tolist()
     for node in nodes[:_CHECKED]:
         peer.check_query(graph, node, ids)
-    return peer.load_seconds, memory, peer.query_seconds(nodes)
+    return peer.load_seconds, memory, timed(peer.quicker_queries(nodes))[0] / _SOURCES
 
 
 def measure(edges: int, whole: bool) -> Figures:

@@ -19,6 +19,12 @@ def timed(work: Callable[[], Outcome], runs: int = 1) -> tuple[float, Outcome]:
     return min(times), outcome
 
 
+def in_turns(works: list[Callable[[], object]], rounds: int) -> list[float]:
+    """Each one's least time. They take turns, so that a change in the machine's speed falls on all alike."""
+    times = [[timed(work)[0] for work in works] for _ in range(rounds)]
+    return [min(column) for column in zip(*times, strict=True)]
+
+
 def in_new_process(work: Callable[..., Outcome], *arguments: Any) -> Outcome:
     """A process's peak memory only rises, and its children start from it."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:

@@ -1,6 +1,7 @@
 """TGLib (`temporalgraphlib`), the C++ library that we are measured beside."""
 
 import multiprocessing
+from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -47,8 +48,8 @@ class Peer:
             except multiprocessing.TimeoutError:
                 return None
 
-    def query_seconds(self, nodes: list[int]) -> float:
-        """The mean on the quicker of its two graph types. The second is given up once it is behind."""
+    def quicker_queries(self, nodes: list[int]) -> Callable[[], object]:
+        """A query from each node, on the quicker of its two graph types."""
 
         def total(graph: Any, most: float) -> float:
             seconds = 0.0
@@ -58,8 +59,9 @@ class Peer:
                     break
             return seconds
 
-        on_stream = min(total(self._stream, np.inf) for _ in range(1 if self.load_seconds > 5 else 3))
-        return min(on_stream, total(self._lists, on_stream)) / len(nodes)
+        on_stream = total(self._stream, np.inf)
+        graph = self._lists if total(self._lists, on_stream) < on_stream else self._stream
+        return lambda: [len(pytglib.minimum_durations(graph, node, self._interval)) for node in nodes]
 
     def check_query(self, graph: Graph, node: int, ids: Array) -> None:
         """`ids` has our id of each of its nodes."""

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks.graphs import PUBLIC, SCRATCH
-from benchmarks.measure import agree, duration, header, row, timed
+from benchmarks.measure import agree, duration, header, in_turns, row, timed
 from benchmarks.peer import Peer, write_for_peer
 from benchmarks.service import Service
 from substream.contents import build_contents
@@ -69,13 +69,17 @@ def compare(name: str, service: Service, top_seconds: float, avx2: bool) -> dict
         found["Full ranking, AVX2 only"] = Pair(seconds, theirs)
 
     nodes = np.random.default_rng(0).choice(np.flatnonzero(np.isin(peer.labels, edges.edges.tail)), _SOURCES)
-    sources, per_query = ids[nodes].tolist(), peer.query_seconds(nodes.tolist())
+    sources = ids[nodes].tolist()
     for node in nodes.tolist():
         peer.check_query(graph, node, ids)
-    seconds = timed(lambda: [graph.distances(source).reached for source in sources], _RUNS)[0]
-    found["One fastest query"] = Pair(seconds / _SOURCES, per_query)
-    seconds = timed(lambda: [len(graph.distances(source).to_arrow()) for source in sources], _RUNS)[0]
-    found["The same, sorted and with ids"] = Pair(seconds / _SOURCES, per_query)
+    queries = [
+        peer.quicker_queries(nodes.tolist()),
+        lambda: [len(graph.distances(source).to_arrow()) for source in sources],
+        lambda: [graph.distances(source).reached for source in sources],
+    ]
+    per_query, in_order, plain = (seconds / _SOURCES for seconds in in_turns(queries, _RUNS))
+    found["One fastest query"] = Pair(plain, per_query)
+    found["The same, sorted and with ids"] = Pair(in_order, per_query)
 
     ours, best = rank(edges, graph, _TOP)
     agree(list(best.items()) == list(scores.items())[:_TOP], f"{name}'s top {_TOP}")

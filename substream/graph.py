@@ -98,7 +98,8 @@ class Graph:
                 "source", "Give either `source` or `target`. For a pair, ask for a `path`."
             )
         check_metric(metric)
-        stream, scope = self._stream(source is None), scope_of(self._contents, start, end, max_wait)
+        stream = self._inbound if source is None else self._outbound
+        scope = scope_of(self._contents, start, end, max_wait)
         return distances(stream, ids, metric, scope, max_distance, limit, offset)
 
     def path(

@@ -11,7 +11,7 @@ CHOICES = (64, 256, 1024, 4096)
 FEWEST = 8
 _SAMPLES = GROUPS // len(CHOICES)
 _WORD_BYTES = 12
-_QUERY_OVERHEAD = 2000
+_QUERY_OVERHEAD = 1000
 """What a query costs before it reads anything, in edges."""
 _DEPTH_POWER = 0.15
 """Tried from 0 to 0.5 on messages, contacts and timetables. Higher powers starve the small sources."""
@@ -55,7 +55,7 @@ def budget(edges: int) -> int:
 
 
 def choose_count(forecasts: Floats, room: int, sources: int) -> int:
-    """The largest k that fits `room` bytes, as long as each step up saves a query a fifth of its work."""
+    """The largest k that fits `room` bytes, as long as each step up saves a query a tenth of its work."""
     read, size = forecasts.T
     if size[0] > room:
         # Long spans and many holds can fill the budget with steps alone. A few substreams still pay.
@@ -63,6 +63,6 @@ def choose_count(forecasts: Floats, room: int, sources: int) -> int:
     if sources <= CHOICES[1] and size[1] <= room:
         return CHOICES[1]  # a substream for each
     chosen = 0
-    while chosen + 1 < len(CHOICES) and size[chosen + 1] <= room and read[chosen + 1] < 0.8 * read[chosen]:
+    while chosen + 1 < len(CHOICES) and size[chosen + 1] <= room and read[chosen + 1] < 0.9 * read[chosen]:
         chosen += 1
     return CHOICES[chosen]

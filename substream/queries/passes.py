@@ -8,11 +8,14 @@ import numpy as np
 
 from substream.arrays import Array, Int32s, Int64s, Words
 from substream.jit import inlined, kernel, lean_kernel
-from substream.machine.bits import lowest_bit, unsigned_min
+from substream.machine.bits import count_bits, lowest_bit, prefetch, unsigned_min
 from substream.machine.harmonic import PARTS, add_term, total
 from substream.machine.layout import ANSWER, ARRIVAL, DEPARTURE, HEAD, HOLD, ONE, TAIL, VALUE
 from substream.machine.legs import Leg, outside_window, word_at, word_range
 
+_NEARLY_FULL, _AHEAD = 43, 6
+_WORDS_AS_ROWS = 4
+"""Marking the steps of a word costs about as much as looking at this many rows afterwards."""
 _GATHER = np.uint64(0x0102040810204080)
 
 
@@ -22,6 +25,41 @@ def _has_known_widths(leg: Leg, state: Array) -> bool:
     return bool(leg.table.shape[1] == 4 and state.shape[1] == 2)
 
 
+@inlined
+def _pass_start(table: Array, at: np.uint64, mask: int, state: Array, marks: Array, marking: bool) -> None:
+    head = np.uint32(table[at, HEAD])
+    start = min(state[np.uint32(table[at, TAIL]), VALUE], table[at, DEPARTURE])
+    answer = unsigned_min(state[head, ANSWER], state.dtype.type(table[at, ARRIVAL] - (start & mask)))
+    state[head, VALUE], state[head, ANSWER] = max(state[head, VALUE], start), answer
+    if marking:
+        marks[head] = 1
+
+
+@inlined
+def _pass_starts(leg: Leg, mask: int, state: Array, marks: Array, marking: bool) -> None:
+    if not _has_known_widths(leg, state):
+        return
+    first, end = word_range(leg)
+    for index in range(first, end):
+        first_step, bits = word_at(leg, index)
+        # Finding the bits of a word that is nearly full costs more than its other steps, which are harmless.
+        if (
+            count_bits(bits) >= _NEARLY_FULL
+            and not leg.windowed
+            and leg.first <= np.int64(first_step) <= leg.end - 64
+        ):
+            for bit in range(np.uint64(64)):
+                _pass_start(leg.table, first_step + bit, mask, state, marks, marking)
+            continue
+        later = np.uint64(min(index + _AHEAD, end - 1))
+        prefetch(leg.table, 4 * (64 * leg.places[later] + np.int64(lowest_bit(leg.words[later]))))
+        while bits:
+            at = first_step + lowest_bit(bits)
+            bits &= bits - ONE
+            if not (leg.windowed and outside_window(leg, at)):
+                _pass_start(leg.table, at, mask, state, marks, marking)
+
+
 @lean_kernel
 def latest_starts(leg: Leg, durations: bool, state: Array, marks: Array) -> None:
     """A row's value is the latest start of a walk to it. The answer is the least duration, or arrival.
@@ -29,22 +67,7 @@ def latest_starts(leg: Leg, durations: bool, state: Array, marks: Array) -> None
     Of the walks that have arrived, the one that started last is best for every edge that follows.
     A step from an unreached row, and a hold, offer an answer that is negative, so huge as unsigned.
     """
-    table, kind = leg.table, state.dtype.type
-    mask = kind(-1 if durations else np.iinfo(state.dtype).min)
-    if not _has_known_widths(leg, state):
-        return
-    first, end = word_range(leg)
-    for index in range(first, end):
-        first_step, bits = word_at(leg, index)
-        while bits:
-            at = first_step + lowest_bit(bits)
-            bits &= bits - ONE
-            if leg.windowed and outside_window(leg, at):
-                continue
-            head, arrival = np.uint32(table[at, HEAD]), table[at, ARRIVAL]
-            start = min(state[np.uint32(table[at, TAIL]), VALUE], table[at, DEPARTURE])
-            state[head, VALUE], marks[head] = max(state[head, VALUE], start), 1
-            state[head, ANSWER] = unsigned_min(state[head, ANSWER], kind(arrival - (start & mask)))
+    _pass_starts(leg, state.dtype.type(-1 if durations else np.iinfo(state.dtype).min), state, marks, True)
 
 
 @lean_kernel
@@ -96,23 +119,38 @@ def collect(
     An inbound pass writes to spare rows, and may end before it has copied them to their vertices.
     """
     unreached, forever = np.iinfo(state.dtype).min, np.iinfo(state.dtype).max
-    for spare in range(len(owner)):
-        row = np.uint64(first_spare + spare)
-        if marks[row]:
-            vertex = np.uint32(owner[spare])
-            state[vertex, VALUE], marks[vertex] = max(state[vertex, VALUE], state[row, VALUE]), 1
-            state[vertex, ANSWER] = min(state[vertex, ANSWER], state[row, ANSWER])
-            state[row, VALUE], state[row, ANSWER], marks[row] = unreached, forever, 0
-    state[source, VALUE] = unreached
-    count = list_marked(marks, first_spare, touched)
+    count, newly_marked = list_marked(marks, first_spare + len(owner), touched), False
+    while count and touched[count - 1] >= first_spare:
+        count -= 1
+        row = np.uint32(touched[count])
+        vertex = np.uint32(owner[row - first_spare])
+        newly_marked |= marks[vertex] == 0 and vertex != source
+        state[vertex, VALUE] = max(state[vertex, VALUE], state[row, VALUE])
+        state[vertex, ANSWER] = min(state[vertex, ANSWER], state[row, ANSWER])
+        state[row, VALUE], state[row, ANSWER], marks[row] = unreached, forever, 0
+        marks[vertex] |= vertex != source
+    if newly_marked:
+        count = list_marked(marks, first_spare, touched)
+    state[source, VALUE], state[source, ANSWER] = unreached, forever
     vertices, found = np.empty(count, np.int32), np.empty(count, np.int64)
     size = np.uint64(0)
-    for turn in range(count):
+    for turn in range(np.uint64(count if state.shape[1] == 2 else 0)):
         vertex = np.uint32(touched[turn])
         vertices[size], found[size] = vertex, state[vertex, np.uint64(field)]
         size += np.uint64(state[vertex, VALUE] >= 0)
         state[vertex, VALUE], state[vertex, ANSWER], marks[vertex] = unreached, forever, 0
     return vertices[:size], found[:size]
+
+
+@lean_kernel
+def _durations(leg: Leg, vertices: int, spares: tuple[int, int], state: Array, marks: Array) -> None:
+    leg, mask = Leg(leg.table, leg.places, leg.words, leg.first, leg.end, 0, 0, False), state.dtype.type(-1)
+    first_word, end_word = word_range(leg)
+    if _WORDS_AS_ROWS * (end_word - first_word) < vertices + spares[1] - spares[0]:
+        _pass_starts(leg, mask, state, marks, True)
+    else:
+        marks[:vertices] = marks[spares[0] : spares[1]] = 1
+        _pass_starts(leg, mask, state, marks, False)
 
 
 @kernel
@@ -121,16 +159,16 @@ def fastest(
     places: Int32s,
     words: Words,
     owner: Int32s,
-    first_spare: int,
-    source: int,
-    first: int,
+    numbers: tuple[int, int, int, int],
     state: Array,
     marks: Array,
     touched: Int32s,
 ) -> tuple[Int32s, Int64s]:
     """The commonest query in one call: no window and no tail. On a small graph, the calls cost most."""
+    source, first, vertices, first_spare = numbers
     state[source, VALUE] = np.iinfo(state.dtype).max
-    latest_starts(Leg(table, places, words, first, len(table), 0, 0, False), True, state, marks)
+    leg = Leg(table, places, words, first, len(table), 0, 0, False)
+    _durations(leg, vertices, (first_spare, first_spare + len(owner)), state, marks)
     return collect(state, marks, touched, source, owner, first_spare, ANSWER)
 
 

@@ -34,8 +34,10 @@ class Stream:
         """In the plain scope."""
         side, space = self.side, borrow(self.rows, self.table.dtype)
         places, words = side.bitmaps.one(side.substream_of.item(vertex))
-        rows = (self.owner, self.first_spare, vertex, side.first.item(vertex))
-        found = fastest(self.table, places, words, *rows, space.state, space.marks, space.touched)
+        numbers = (vertex, side.first.item(vertex), len(side.first), self.first_spare)
+        found = fastest(
+            self.table, places, words, self.owner, numbers, space.state, space.marks, space.touched
+        )
         give_back(space)
         return found
 

@@ -55,7 +55,7 @@ def new_program(steps: Array, rows: int) -> Program:
 def _slot(
     notes: Int32s, row: np.uint32, kind: int, free: Int32s, spare: int, fresh: int
 ) -> tuple[int, int, int]:
-    """The row's slot, and the new counts. It takes the most recently freed one, which is still in the cache."""
+    """The row's slot, and the new counts. It takes the last one freed, which is still in the cache."""
     if not notes[row, SLOT + kind]:
         if spare:
             spare -= 1
