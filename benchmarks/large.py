@@ -43,18 +43,15 @@ def as_an_api_process(folder: Path) -> tuple[float, int, float]:
     warm_up()
     sources, process = random_sources(folder), psutil.Process()
     opening, graph = timed(lambda: Graph.open(folder), 5)
+    contents = load(folder).contents
+    (latest,) = contents.vertices.texts(contents.indexed.head[-1:])  # a path to it cannot stop early
     idle = private_bytes(process)
     with sampling_memory(process) as samples:
         reached = [graph.distances(source).reached for source in sources]
         widest = [sources[at] for at in np.argsort(reached)[-16:]]
-        last = graph.distances(widest[-1], metric="earliest_arrival", limit=1, offset=max(reached) - 1)[
-            "vertex"
-        ][0]
-        (
-            list(graph.distances(widest[-1], limit=100)),
-            graph.path(widest[-1], last),
-            graph.table(widest, sources),
-        )
+        list(graph.distances(widest[-1], limit=100))
+        graph.path(widest[-1], latest)
+        graph.table(widest, sources)
     most = max(samples) - idle
     return (
         opening,

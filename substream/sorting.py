@@ -7,7 +7,7 @@ from substream.edges import Edges
 from substream.jit import kernel
 
 _DIGIT_BITS = 11
-_FEW = 48
+_FEW = 128
 
 
 def is_sorted(keys: Array) -> bool:

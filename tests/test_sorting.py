@@ -11,5 +11,5 @@ def test_orders_are_numpys(bits, length):
     keys = random.choice(random.integers(-(2**bits), 2**bits - 1, 700), length)
     ties = random.permutation(length)
     assert stable_order(keys).tolist() == np.argsort(keys, kind="stable").tolist()
-    for count in (0, 1, 48, 49, 2000, 9999):
+    for count in (0, 1, 128, 129, 2000, 9999):
         assert least_first(keys, ties, count).tolist() == np.lexsort((ties, keys))[:count].tolist()

@@ -13,7 +13,8 @@ from substream.machine.harmonic import PARTS, add_term, total
 from substream.machine.layout import ANSWER, ARRIVAL, DEPARTURE, HEAD, HOLD, ONE, TAIL, VALUE
 from substream.machine.legs import Leg, outside_window, word_at, word_range
 
-_NEARLY_FULL, _AHEAD = 43, 6
+_NEARLY_FULL, _AHEAD = 43, 8
+_CACHED_STEPS = 4_000_000
 _WORDS_AS_ROWS = 4
 """Marking the steps of a word costs about as much as looking at this many rows afterwards."""
 _GATHER = np.uint64(0x0102040810204080)
@@ -36,11 +37,34 @@ def _pass_start(table: Array, at: np.uint64, mask: int, state: Array, marks: Arr
 
 
 @inlined
+def _load_ahead(leg: Leg, index: int, state: Array, marks: Array) -> None:
+    """Ask for a later word's steps, a cache line of four at a time, and for the rows of a nearer one."""
+    bits, first_step = (
+        leg.words[np.uint64(index + _AHEAD)],
+        64 * np.int64(leg.places[np.uint64(index + _AHEAD)]),
+    )
+    bits |= bits >> ONE
+    bits = (bits | bits >> np.uint64(2)) & np.uint64(0x1111111111111111)
+    while bits:
+        prefetch(leg.table, 4 * (first_step + np.int64(lowest_bit(bits))))
+        bits &= bits - ONE
+    bits, first_step = leg.words[np.uint64(index + 2)], 64 * np.int64(leg.places[np.uint64(index + 2)])
+    while bits:
+        at = np.uint64(first_step) + lowest_bit(bits)
+        bits &= bits - ONE
+        prefetch(state, 2 * np.int64(leg.table[at, TAIL]))
+        prefetch(state, 2 * np.int64(leg.table[at, HEAD]))
+        prefetch(marks, leg.table[at, HEAD])
+
+
+@inlined
 def _pass_starts(leg: Leg, mask: int, state: Array, marks: Array, marking: bool) -> None:
     if not _has_known_widths(leg, state):
         return
     first, end = word_range(leg)
     for index in range(first, end):
+        if len(leg.table) > _CACHED_STEPS and index + _AHEAD < end:
+            _load_ahead(leg, index, state, marks)
         first_step, bits = word_at(leg, index)
         # Finding the bits of a word that is nearly full costs more than its other steps, which are harmless.
         if (

@@ -22,7 +22,7 @@ from substream.queries.workspace import give_back
 from substream.results import Columns, Table
 from substream.terms import POINTS_IN_TIME
 
-STATE_BYTES = 32 * 2**20
+STATE_BYTES = 16 * 2**20
 """A batch that reaches more rows than fit here goes source by source."""
 
 _DURATION, _ARRIVAL, _TRANSIT, _HOPS = range(4)
@@ -85,7 +85,7 @@ def _fill(
             continue
         for row in batch:
             vertices, distances = reach(stream, int(sources[row]), metric, scope)
-            lanes.slot_of[vertices] = np.arange(len(vertices)) + 1
+            lanes.slot_of[vertices] = np.arange(1, len(vertices) + 1, dtype=np.int32)
             places = lanes.slot_of[targets]
             present[row] = places > 0
             found[row, places > 0] = distances[places[places > 0] - 1]

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from substream.arrays import Int32s
+from substream.arrays import Array, Int32s
+from substream.jit import lean_kernel
 from substream.machine.layout import ANSWER, VALUE
 
 
@@ -25,7 +26,13 @@ class Workspace:
         return self.touched[: self.count]
 
     def clean(self) -> None:
-        self.state[self.reached()] = self.unreached, self.forever
+        _clean(self.state, self.reached())
+
+
+@lean_kernel
+def _clean(state: Array, rows: Int32s) -> None:
+    for row in rows:
+        state[row, VALUE], state[row, ANSWER] = np.iinfo(state.dtype).min, np.iinfo(state.dtype).max
 
 
 _idle: dict[int, list[Workspace]] = defaultdict(list)
