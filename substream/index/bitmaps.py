@@ -10,7 +10,8 @@ from substream.index.order import Outlook
 from substream.index.steps import Steps
 from substream.jit import kernel
 from substream.machine.bits import count_bits, transpose
-from substream.machine.layout import ALL, HEAD, ONE, TAIL
+from substream.machine.layout import ALL, ONE
+from substream.machine.table import head_at, tail_at
 
 GROUPS = 64
 
@@ -86,8 +87,8 @@ def _spread(table: Array, reached_by: Words, groups: int, first_word: int) -> tu
         anything, size = np.uint64(0), min(64, len(table) - 64 * place)
         for bit in range(size):
             at = np.uint64(64 * place + bit)
-            users = reached_by[np.uint32(table[at, TAIL])]
-            reached_by[np.uint32(table[at, HEAD])] |= users
+            users = reached_by[tail_at(table, at)]
+            reached_by[head_at(table, at)] |= users
             block[np.uint64(bit)] = users
             anything |= users
         if anything:

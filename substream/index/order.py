@@ -13,7 +13,8 @@ import numpy as np
 from substream.arrays import Array, Int32s
 from substream.index.steps import Steps
 from substream.jit import kernel
-from substream.machine.layout import ARRIVAL, HEAD, HOLD, TAIL
+from substream.machine.layout import HOLD
+from substream.machine.table import arrival_at, head_at, tail_at
 from substream.sorting import stable_order
 
 _FIRST, _LAST, _DEPTH = range(3)
@@ -47,7 +48,7 @@ def _look_back(table: Array, keys: Int32s) -> None:
     """The depth is that of the longest walk, in which waiting for a later edge counts as an edge too."""
     for at in range(len(table) - 1, -1, -1):
         step = np.uint64(at)
-        tail, head = np.uint32(table[step, TAIL]), np.uint32(table[step, HEAD])
+        tail, head = tail_at(table, step), head_at(table, step)
         keys[tail, _FIRST] = at
         keys[tail, _LAST] = max(keys[tail, _LAST], keys[head, _LAST], at)
-        keys[tail, _DEPTH] = max(keys[tail, _DEPTH], keys[head, _DEPTH]) + (table[step, ARRIVAL] != HOLD)
+        keys[tail, _DEPTH] = max(keys[tail, _DEPTH], keys[head, _DEPTH]) + (arrival_at(table, step) != HOLD)

@@ -5,7 +5,8 @@ import numpy as np
 from substream.arrays import Array, Int32s, Words
 from substream.index.steps import Steps
 from substream.jit import inlined, kernel, lean_kernel
-from substream.machine.layout import HEAD, ONE, TAIL
+from substream.machine.layout import ONE
+from substream.machine.table import head_at, tail_at
 from substream.progress import Progress
 from substream.threads import watched
 
@@ -73,7 +74,7 @@ def _look_back(table: Array, real: Words, seed: int, sketch: Array) -> None:
     """A tail reaches the edge, and all that the head reaches from then on."""
     merged = np.empty(sketch.shape[1], np.uint32)
     for at in range(len(table) - 1, -1, -1):
-        tail, head = table[at, TAIL], table[at, HEAD]
+        tail, head = tail_at(table, at), head_at(table, at)
         own = rank_of(at, seed) if real[at >> 6] >> np.uint64(at & 63) & ONE else EMPTY
         if min(own, sketch[head, 0]) < sketch[tail, -1]:
             _merge(sketch, tail, sketch, head, own, merged)

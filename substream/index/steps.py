@@ -16,7 +16,8 @@ from substream.arrays import Array, Int32s, Words, frozen
 from substream.edges import Edges
 from substream.index.instants import BACKWARD, FORWARD, order_instants
 from substream.jit import kernel, lean_kernel
-from substream.machine.layout import ARRIVAL, DEPARTURE, HEAD, HOLD, TAIL, forever_of
+from substream.machine.layout import HOLD, forever_of
+from substream.machine.table import arrival_at, departure_at, head_at, new_table, put_step, tail_at
 from substream.sorting import stable_order
 
 
@@ -39,7 +40,7 @@ def to_steps(edges: Edges, rows: int, origin: int, dtype: Any) -> Steps:
     """Schedule edges that are in order of departure. Spare rows are numbered from `rows`."""
     order, counts = _writing_order(edges, rows)
     # Pages that are never written cost nothing, so there is room for a hold before every edge.
-    table, counted = np.empty((2 * len(order), 4), dtype), np.zeros(2 * len(order) + 64, np.uint8)
+    table, counted = new_table(2 * len(order), dtype), np.zeros(2 * len(order) + 64, np.uint8)
     size, owner = _schedule(edges.frozen(), order, counts, rows, origin, forever_of(table), table, counted)
     counted = counted[: -(-size // 64) * 64]
     return Steps(frozen(table[:size]), frozen(owner), _packed(counted & FORWARD), _packed(counted & BACKWARD))
@@ -67,7 +68,7 @@ def first_arriving(table: Array, time: int) -> int:
     low, high = 0, len(table)
     while low < high:
         middle = (low + high) // 2
-        if table[middle + (table[middle, ARRIVAL] == HOLD), ARRIVAL] < time:
+        if arrival_at(table, middle + (arrival_at(table, middle) == HOLD)) < time:
             low = middle + 1
         else:
             high = middle
@@ -150,13 +151,11 @@ def _schedule(
                 spares += 1
             else:
                 first_free[head] = next_free[spare]
-            table[size, TAIL], table[size, HEAD] = head, vertices + spare
-            table[size, DEPARTURE], table[size, ARRIVAL] = forever, HOLD
+            put_step(table, size, head, vertices + spare, forever, HOLD)
             size += 1
             row_of[current[head]], current[head] = vertices + spare, -1
 
-        table[size, TAIL], table[size, HEAD] = row, head
-        table[size, DEPARTURE], table[size, ARRIVAL] = departures[edge] - origin, arrival - origin
+        put_step(table, size, row, head, departures[edge] - origin, arrival - origin)
         counted[size] = counts[turn]
         size += 1
         if freed:
@@ -168,9 +167,7 @@ def _schedule(
 def _mirror(table: Array, forever: int, into: Array) -> None:
     for at in range(len(table)):
         old = len(table) - 1 - at
-        into[at, TAIL], into[at, HEAD] = table[old, HEAD], table[old, TAIL]
-        if table[old, ARRIVAL] == HOLD:
-            into[at, DEPARTURE], into[at, ARRIVAL] = forever, HOLD
-        else:
-            into[at, DEPARTURE] = forever - 1 - table[old, ARRIVAL]
-            into[at, ARRIVAL] = forever - 1 - table[old, DEPARTURE]
+        departure, arrival = forever - 1 - arrival_at(table, old), forever - 1 - departure_at(table, old)
+        if arrival_at(table, old) == HOLD:
+            departure, arrival = forever, HOLD
+        put_step(into, at, head_at(table, old), tail_at(table, old), departure, arrival)

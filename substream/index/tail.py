@@ -14,7 +14,8 @@ from substream.edges import Edges, concatenated
 from substream.index.bitmaps import Bitmaps, every_step
 from substream.index.index import Index
 from substream.index.steps import Steps, first_arriving, flags, mirrored, to_steps
-from substream.machine.layout import ARRIVAL, DEPARTURE, HEAD, HOLD, TAIL
+from substream.machine.layout import HEAD, HOLD, TAIL
+from substream.machine.table import ends_of, times_of
 from substream.sorting import by_departure
 
 
@@ -48,7 +49,7 @@ def schedule_tail(index: Index, appended: Edges) -> Tail:
     first_spare = index.vertex_rows + len(indexed.owner)
     row_of = np.concatenate([rows, first_spare + np.arange(len(steps.owner), dtype=np.int32)])
     table = steps.table.copy()
-    table[:, :DEPARTURE] = row_of[table[:, :DEPARTURE]]
+    ends_of(table)[:] = row_of[ends_of(table)]
     steps = steps._replace(table=frozen(table))
     owner = frozen(np.concatenate([indexed.owner, rows[steps.owner]]))
     return Tail(cut, steps, mirrored(steps), every_step(len(table)), owner)
@@ -67,12 +68,12 @@ def _edges_after(index: Index, cut: int) -> Edges:
     steps = index.outbound.steps
     table = steps.table[cut:]
     real = np.flatnonzero(flags(steps.real[cut // 64 :], len(table) + cut % 64)[cut % 64 :])
-    tails = table[real, TAIL].astype(np.int32)
-    holds = np.flatnonzero(table[:, ARRIVAL] == HOLD)
+    tails = ends_of(table)[real, TAIL]
+    holds = np.flatnonzero(times_of(table)[:, 1] == HOLD)
     first_hold = np.full(len(steps.owner), len(table))
-    np.minimum.at(first_hold, table[holds, HEAD] - index.vertex_rows, holds)
+    np.minimum.at(first_hold, ends_of(table)[holds, HEAD] - index.vertex_rows, holds)
     copies = np.flatnonzero(tails >= index.vertex_rows)
     late = copies[first_hold[tails[copies] - index.vertex_rows] < real[copies]]
     tails[late] = steps.owner[tails[late] - index.vertex_rows]
-    departure, arrival = (table[real, end].astype(np.int64) + index.origin for end in (DEPARTURE, ARRIVAL))
-    return Edges(tails, table[real, HEAD].astype(np.int32), departure, arrival)
+    departure, arrival = (times[real].astype(np.int64) + index.origin for times in times_of(table).T)
+    return Edges(tails, ends_of(table)[real, HEAD], departure, arrival)

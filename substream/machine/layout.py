@@ -1,4 +1,4 @@
-"""The columns of a step table and of a pass's state, and the marks that stand in for times.
+"""The columns of a step and of a pass's state, and the marks that stand in for times.
 
 Times are offsets from the graph's first departure, so they lie in `0 <= t < forever`, where
 `forever` is the largest value of the table's integer type. Its least value means "unreached".

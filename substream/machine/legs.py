@@ -6,7 +6,8 @@ import numpy as np
 
 from substream.arrays import Array, Int32s, Words
 from substream.jit import inlined
-from substream.machine.layout import ALL, ARRIVAL, DEPARTURE
+from substream.machine.layout import ALL
+from substream.machine.table import arrival_at, departure_at
 
 
 class Leg(NamedTuple):
@@ -52,4 +53,4 @@ def word_at(leg: Leg, index: int) -> tuple[np.uint64, np.uint64]:
 @inlined
 def outside_window(leg: Leg, at: np.uint64) -> bool:
     """Never true of a hold."""
-    return bool((leg.table[at, DEPARTURE] < leg.earliest) | (leg.table[at, ARRIVAL] > leg.latest))
+    return bool((departure_at(leg.table, at) < leg.earliest) | (arrival_at(leg.table, at) > leg.latest))

@@ -10,8 +10,9 @@ from substream.arrays import Array, Int32s, Int64s, Words
 from substream.jit import inlined, kernel, lean_kernel
 from substream.machine.bits import count_bits, lowest_bit, prefetch, unsigned_min
 from substream.machine.harmonic import PARTS, add_term, total
-from substream.machine.layout import ANSWER, ARRIVAL, DEPARTURE, HEAD, HOLD, ONE, TAIL, VALUE
+from substream.machine.layout import ANSWER, HOLD, ONE, VALUE
 from substream.machine.legs import Leg, outside_window, word_at, word_range
+from substream.machine.table import arrival_at, departure_at, head_at, prefetch_step, tail_at
 
 _NEARLY_FULL, _AHEAD = 43, 8
 _CACHED_STEPS = 4_000_000
@@ -21,16 +22,10 @@ _GATHER = np.uint64(0x0102040810204080)
 
 
 @inlined
-def _has_known_widths(leg: Leg, state: Array) -> bool:
-    """Always true. After this test, the compiler finds a row without a multiplication."""
-    return bool(leg.table.shape[1] == 4 and state.shape[1] == 2)
-
-
-@inlined
 def _pass_start(table: Array, at: np.uint64, mask: int, state: Array, marks: Array, marking: bool) -> None:
-    head = np.uint32(table[at, HEAD])
-    start = min(state[np.uint32(table[at, TAIL]), VALUE], table[at, DEPARTURE])
-    answer = unsigned_min(state[head, ANSWER], state.dtype.type(table[at, ARRIVAL] - (start & mask)))
+    head = head_at(table, at)
+    start = min(state[tail_at(table, at), VALUE], departure_at(table, at))
+    answer = unsigned_min(state[head, ANSWER], state.dtype.type(arrival_at(table, at) - (start & mask)))
     state[head, VALUE], state[head, ANSWER] = max(state[head, VALUE], start), answer
     if marking:
         marks[head] = 1
@@ -46,20 +41,20 @@ def _load_ahead(leg: Leg, index: int, state: Array, marks: Array) -> None:
     bits |= bits >> ONE
     bits = (bits | bits >> np.uint64(2)) & np.uint64(0x1111111111111111)
     while bits:
-        prefetch(leg.table, 4 * (first_step + np.int64(lowest_bit(bits))))
+        prefetch_step(leg.table, first_step + np.int64(lowest_bit(bits)))
         bits &= bits - ONE
     bits, first_step = leg.words[np.uint64(index + 2)], 64 * np.int64(leg.places[np.uint64(index + 2)])
     while bits:
         at = np.uint64(first_step) + lowest_bit(bits)
         bits &= bits - ONE
-        prefetch(state, 2 * np.int64(leg.table[at, TAIL]))
-        prefetch(state, 2 * np.int64(leg.table[at, HEAD]))
-        prefetch(marks, leg.table[at, HEAD])
+        prefetch(state, 2 * np.int64(tail_at(leg.table, at)))
+        prefetch(state, 2 * np.int64(head_at(leg.table, at)))
+        prefetch(marks, head_at(leg.table, at))
 
 
 @inlined
 def _pass_starts(leg: Leg, mask: int, state: Array, marks: Array, marking: bool) -> None:
-    if not _has_known_widths(leg, state):
+    if state.shape[1] != 2:  # never; after this test, the compiler knows the width
         return
     first, end = word_range(leg)
     for index in range(first, end):
@@ -76,7 +71,7 @@ def _pass_starts(leg: Leg, mask: int, state: Array, marks: Array, marking: bool)
                 _pass_start(leg.table, first_step + bit, mask, state, marks, marking)
             continue
         later = np.uint64(min(index + _AHEAD, end - 1))
-        prefetch(leg.table, 4 * (64 * leg.places[later] + np.int64(lowest_bit(leg.words[later]))))
+        prefetch_step(leg.table, 64 * leg.places[later] + np.int64(lowest_bit(leg.words[later])))
         while bits:
             at = first_step + lowest_bit(bits)
             bits &= bits - ONE
@@ -98,7 +93,7 @@ def latest_starts(leg: Leg, durations: bool, state: Array, marks: Array) -> None
 def least_costs(leg: Leg, hops: bool, state: Array, marks: Array) -> None:
     """A row's value is `forever` less the least cost of a walk to it: its hops, or its time in transit."""
     table = leg.table
-    if not _has_known_widths(leg, state):
+    if state.shape[1] != 2:
         return
     first, end = word_range(leg)
     for index in range(first, end):
@@ -108,9 +103,9 @@ def least_costs(leg: Leg, hops: bool, state: Array, marks: Array) -> None:
             bits &= bits - ONE
             if leg.windowed and outside_window(leg, at):
                 continue
-            head, arrival = np.uint32(table[at, HEAD]), table[at, ARRIVAL]
-            value = state[np.uint32(table[at, TAIL]), VALUE]
-            cost = 1 if hops else arrival - table[at, DEPARTURE]
+            head, arrival = head_at(table, at), arrival_at(table, at)
+            value = state[tail_at(table, at), VALUE]
+            cost = 1 if hops else arrival - departure_at(table, at)
             offered = value - cost * ((value >= 0) & (arrival != HOLD))
             state[head, VALUE], marks[head] = max(state[head, VALUE], offered), 1
 

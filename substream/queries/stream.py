@@ -4,12 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from substream.arrays import Int32s, Int64s, Words
+from substream.arrays import Array, Int32s, Int64s, Words
 from substream.contents import Contents
+from substream.edges import Edges
 from substream.index.bitmaps import every_step, single, union
 from substream.index.steps import first_arriving, has_cycles
 from substream.machine.layout import HEAD, forever_of
 from substream.machine.legs import Leg
+from substream.machine.table import ends_of, times_of
 from substream.queries.passes import fastest
 from substream.queries.question import Scope
 from substream.queries.workspace import Workspace, borrow, give_back
@@ -52,6 +54,11 @@ class Stream:
         vertices[spare] = self.owner[rows[spare] - self.first_spare]
         return vertices
 
+    def edges_of(self, steps: Array) -> Edges:
+        """Between vertices, with times as the steps have them."""
+        ends, times = ends_of(steps).T, times_of(steps).T
+        return Edges._make([*map(self.vertices_of, ends), *(column.astype(np.int64) for column in times)])
+
     def legs(
         self, workspace: Workspace, scope: Scope, target: int | None = None
     ) -> Iterator[tuple[Leg, Words]]:
@@ -72,7 +79,9 @@ class Stream:
             tail_end, end = len(tail.outbound.table), min(end, tail.cut)
         if target is not None:
             if tail:
-                tail_end = int(np.flatnonzero(tail.outbound.table[:, HEAD] == target).max(initial=-1)) + 1
+                tail_end = (
+                    int(np.flatnonzero(ends_of(tail.outbound.table)[:, HEAD] == target).max(initial=-1)) + 1
+                )
             if not tail_end:
                 end = min(
                     end, size - int(index.inbound.first[target]) if target < len(self.side.first) else 0

@@ -12,8 +12,9 @@ from substream.jit import lean_kernel
 from substream.machine.bits import lowest_bit
 from substream.machine.cells import LANES, new_cells
 from substream.machine.lanes import add_cost, fill, relax
-from substream.machine.layout import ARRIVAL, DEPARTURE, HEAD, HOLD, ONE, TAIL
+from substream.machine.layout import HOLD, ONE
 from substream.machine.legs import Leg, outside_window, word_at, word_range
+from substream.machine.table import arrival_at, departure_at, head_at, tail_at
 from substream.queries.distances import clock_for, reach
 from substream.queries.question import Scope
 from substream.queries.stream import Stream
@@ -128,7 +129,7 @@ def _pass(leg: Leg, mode: int, lanes: _Lanes, used: int) -> int:
         while bits:
             at = first_step + lowest_bit(bits)
             bits &= bits - ONE
-            tail, row = lanes.slot_of[np.uint32(table[at, TAIL])], np.uint32(table[at, HEAD])
+            tail, row = lanes.slot_of[tail_at(table, at)], head_at(table, at)
             if tail == 0 or outside_window(leg, at):
                 continue
             if lanes.slot_of[row] == 0:
@@ -138,7 +139,7 @@ def _pass(leg: Leg, mode: int, lanes: _Lanes, used: int) -> int:
                 fill(lanes.values, used, np.iinfo(table.dtype).min)
                 fill(lanes.answers, used, np.iinfo(table.dtype).max)
                 used += 1
-            head, departure, arrival = lanes.slot_of[row], table[at, DEPARTURE], table[at, ARRIVAL]
+            head, departure, arrival = lanes.slot_of[row], departure_at(table, at), arrival_at(table, at)
             if mode < _TRANSIT:
                 relax(lanes.values, lanes.answers, tail, head, head, departure, arrival, mask)
             else:

@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from substream.arrays import Array, Int32s, Int64s
-from substream.edges import Edges
 from substream.jit import kernel, lean_kernel
 from substream.machine.bits import lowest_bit
-from substream.machine.layout import ANSWER, ARRIVAL, DEPARTURE, HEAD, HOLD, ONE, TAIL, VALUE
+from substream.machine.layout import ANSWER, HOLD, ONE, VALUE
 from substream.machine.legs import Leg, outside_window, word_at, word_range
+from substream.machine.table import arrival_at, departure_at, head_at, tail_at
 from substream.queries.question import Scope
 from substream.queries.stream import Stream
 from substream.queries.walks import HOPS, KINDS, START, TRANSIT, Walks
@@ -61,8 +61,7 @@ def walks_to(stream: Stream, source: int, target: int, metric: str, scope: Scope
         )
     value = np.zeros(len(kept), np.int64)
     value[np.searchsorted(kept, hits[:, 0])] = hits[:, 1]
-    ends = (stream.vertices_of(steps[:, column]) for column in (TAIL, HEAD))
-    edges = Edges._make([*ends, *(steps[:, column].astype(np.int64) for column in (DEPARTURE, ARRIVAL))])
+    edges = stream.edges_of(steps)
     return Walks(edges, value, np.where(previous < 0, -1, np.searchsorted(kept, previous)).astype(np.int32))
 
 
@@ -76,8 +75,8 @@ def _trace(leg: Leg, shift: int, goal: _Goal, state: Array, touched: Int32s, log
         while bits:
             at = first_step + lowest_bit(bits)
             bits &= bits - ONE
-            tail, head = np.uint32(table[at, TAIL]), np.uint32(table[at, HEAD])
-            departure, arrival = table[at, DEPARTURE], table[at, ARRIVAL]
+            tail, head = tail_at(table, at), head_at(table, at)
+            departure, arrival = departure_at(table, at), arrival_at(table, at)
             offered, gain = np.int64(state[tail, VALUE]), np.int64(state[tail, ANSWER])
             if offered <= state[head, VALUE] or outside_window(leg, at):
                 continue

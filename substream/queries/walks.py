@@ -44,7 +44,7 @@ def needs_walks(stream: Stream, metric: str, scope: Scope) -> bool:
 
 
 def best_walks(stream: Stream, source: int, metric: str, scope: Scope, target: int | None = None) -> Walks:
-    edges = by_departure(usable_edges(stream, source, scope, target))
+    edges = by_departure(usable_edges(stream, source, scope, target, metric == "earliest_arrival"))
     local, vertices = _numbered(edges, source, stream.first_spare)
     wait = stream.forever if scope.max_wait is None else scope.max_wait
     kind = KINDS.get(metric, START)

@@ -17,6 +17,7 @@ from substream.jit import inlined, lean_kernel
 from substream.machine.bits import transpose
 from substream.machine.layout import ANSWER, ARRIVAL, DEPARTURE, HEAD, ONE, TAIL, VALUE
 from substream.machine.notes import ENTRY, INTO, LAST, NOTES, SLOT, STEPS
+from substream.machine.table import arrival_at, departure_at, head_at, tail_at
 from substream.ranking.waves import BATCHES, Picks
 
 
@@ -98,14 +99,14 @@ def write_program(
     notes, table, free, ended = picks.notes, program.table, program.free, program.ended
     word = spare_values = spare_answers = ended_values = ended_answers = 0
     values = answers = 1
-    if notes.shape[1] != NOTES or table.shape[1] != INTO + 1 or steps.shape[1] != 4:
+    if notes.shape[1] != NOTES or table.shape[1] != INTO + 1:
         return 0, 0, 0  # never; after this test, the compiler knows the widths
     for first in range(0, count, 64):
         size, counted = min(64, count - first), np.uint64(0)
         for bit in range(size):
             number, into = first + bit + 1, np.uint64(64 * word + bit)
             at = np.uint64(picks.steps[np.uint64(first + bit)])
-            tail, head = np.uint32(steps[at, TAIL]), np.uint32(steps[at, HEAD])
+            tail, head = tail_at(steps, at), head_at(steps, at)
             notes[tail, ENTRY] = notes[tail, ENTRY] or word + 1
             table[into, TAIL], spare_values, values = _slot(notes, tail, VALUE, free, spare_values, values)
             table[into, HEAD] = 0
@@ -116,7 +117,7 @@ def write_program(
             table[into, INTO], spare_answers, answers = _slot(
                 notes, head, ANSWER, free, spare_answers, answers
             )
-            table[into, DEPARTURE], table[into, ARRIVAL] = steps[at, DEPARTURE], steps[at, ARRIVAL]
+            table[into, DEPARTURE], table[into, ARRIVAL] = departure_at(steps, at), arrival_at(steps, at)
             program.block[np.uint64(bit)] = picks.users[np.uint64(first + bit)]
             counted |= (real[at >> np.uint64(6)] >> (at & np.uint64(63)) & ONE) << np.uint64(bit)
             ended[VALUE, np.uint64(ended_values)], ended[ANSWER, np.uint64(ended_answers)] = tail, head

@@ -6,8 +6,9 @@ import numpy as np
 
 from substream.arrays import Array, Int32s, Words
 from substream.jit import lean_kernel
-from substream.machine.layout import ANSWER, HEAD, ONE, TAIL, VALUE
+from substream.machine.layout import ANSWER, ONE, VALUE
 from substream.machine.notes import BATCH, LAST, NOTES, WRITER, WRITTEN
+from substream.machine.table import head_at, tail_at
 
 BATCHES = 64
 
@@ -42,11 +43,11 @@ def pick(
         reached_by[source], notes[source, BATCH] = ONE << np.uint64(number // width), number // width + 1
     count = 0
     for at in range(np.uint64(stretch[0]), np.uint64(stretch[1])):
-        tail = np.uint32(table[at, TAIL])
+        tail = tail_at(table, at)
         batches = reached_by[tail]
         if not batches:
             continue
-        head = np.uint32(table[at, HEAD])
+        head = head_at(table, at)
         if tail < first_spare and (tail == head or notes[head, WRITER] == notes[tail, WRITTEN] != 0):
             if tail == head or not notes[tail, BATCH]:
                 continue
@@ -63,7 +64,7 @@ def pick(
 def forget(table: Array, count: int, sources: Int32s, picks: Picks) -> None:
     steps, _, reached_by, notes = picks
     for turn in range(count + len(sources)):
-        row = np.uint32(table[np.uint32(steps[turn]), HEAD] if turn < count else sources[turn - count])
+        row = head_at(table, steps[turn]) if turn < count else np.uint32(sources[turn - count])
         reached_by[row] = 0
         for note in range(NOTES):
             notes[row, note] = 0

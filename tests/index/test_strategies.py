@@ -6,6 +6,7 @@ from substream.check import faults
 from substream.index import auto, sketch
 from substream.index.settings import IndexSettings
 from substream.index.steps import flags
+from substream.machine.table import ends_of, times_of
 from substream.queries.stream import Stream
 from tests import naive
 from tests.random_graphs import EXAMPLE, Case, contents_of
@@ -19,8 +20,8 @@ def real_steps(contents, inbound=False):
     stream, ids = Stream(contents, inbound), contents.vertices.indexed.to_arrow().to_pylist()
     edges = {}
     for at in np.flatnonzero(flags(stream.side.steps.real, len(stream.table))).tolist():
-        tail, head = (ids[vertex] for vertex in stream.vertices_of(stream.table[at, :2]))
-        edges[at] = (tail, head, *stream.table[at, 2:].tolist())
+        tail, head = (ids[vertex] for vertex in stream.vertices_of(ends_of(stream.table)[at]))
+        edges[at] = (tail, head, *times_of(stream.table)[at].tolist())
     return edges
 
 
@@ -124,3 +125,9 @@ def test_the_check_finds_an_index_that_does_not_fit_its_edges(array, words):
 def test_wrong_settings_are_named(wrong):
     with pytest.raises(substream.SubstreamError, match=next(iter(wrong))):
         IndexSettings(**wrong)
+
+
+def test_a_large_graph_with_64_bit_times_keeps_the_budget():
+    ends = np.random.default_rng(0).integers(300_000, size=(2, 1_200_000))
+    graph = substream.read({"source": ends[0], "target": ends[1], "time": np.arange(1_200_000) * 10**9})
+    assert graph.describe()["index"]["bytes"] <= 64 * 1_200_000
