@@ -36,6 +36,7 @@ class Upkeep:
         workshop.jobs.keep_newest(workshop.settings.kept_jobs)
         if time.monotonic() > self._next_tidy:
             self._next_tidy = time.monotonic() + _TIDY_SECONDS
+            workshop.folder.keep_reserve()
             for name in workshop.folder.graph_names():
                 workshop.catalog.tidy_if_free(name)
 

@@ -125,7 +125,12 @@ class Catalog:
             if "files" not in old and not waiting:
                 raise not_found(name)
             if "files" in old:
-                self._write(name, {"sequence": self._next_sequence(name, old)}, old, step=0)
+                deleted = {"sequence": self._next_sequence(name, old)}
+                try:
+                    self._write(name, deleted, old, step=0)
+                except OSError:
+                    self.folder.reserve.unlink(missing_ok=True)
+                    self._write(name, deleted, old, step=0)
             for job in waiting:
                 self.jobs.end(job, cancelled("The graph was deleted."))
             self.rankings.forget(name)

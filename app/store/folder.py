@@ -14,6 +14,7 @@ from substream.storage.durable import make_folder, replace_file
 
 NAME_PATTERN = r"^[A-Za-z0-9][A-Za-z0-9._-]{0,99}$"
 _ABANDONED_SECONDS = 3
+_RESERVE_BYTES = 2**16
 
 
 class DataFolder:
@@ -28,6 +29,14 @@ class DataFolder:
                 replace_file(root / "id", secrets.token_hex(6).encode(), self.staging)
         self.id = (root / "id").read_text().strip()
         """Keeps apart the queues of services that share a Redis."""
+        self.reserve = self.locks / "reserve"
+        """Given up on a full disk, so that a graph can still be deleted."""
+        self.keep_reserve()
+
+    def keep_reserve(self) -> None:
+        with suppress(OSError):
+            if not self.reserve.exists():
+                replace_file(self.reserve, bytes(_RESERVE_BYTES), self.staging, sync=False)
 
     def graph(self, name: str) -> Path:
         if not re.fullmatch(NAME_PATTERN, name):

@@ -114,7 +114,7 @@ def test_without_redis_queries_go_on_and_accepted_work_is_done_when_it_comes_bac
 
 
 def test_a_large_ranking_is_shared_by_workers_and_finished_shards_outlive_them(stack):
-    rows = busy_graph(40_000, 400_000)
+    rows = busy_graph(40_000, 800_000)
     stack.up("redis"), stack.up("api")
     workers = [stack.up("worker", threads=1) for _ in range(2)]
     for worker in workers:
@@ -122,7 +122,7 @@ def test_a_large_ranking_is_shared_by_workers_and_finished_shards_outlive_them(s
     until(lambda: stack.missing() == [])
     stack.upload("large", rows)
     job = stack.get("large", "ranking", summary=True, limit=1000, wait=0).json()
-    until(lambda: all(worker.events("shard_done") for worker in workers))
+    until(lambda: all(it.events("shard_done") for it in workers) or stack.job(job, wait=0)["finished_at"])
     for worker in workers:
         worker.stop(signal.SIGKILL)
     done = {line["shard"] for worker in workers for line in worker.events("shard_done")}

@@ -1,5 +1,6 @@
 """Damage, full disks, cancelling and shutting down."""
 
+import errno
 import json
 import os
 import resource
@@ -12,7 +13,10 @@ from concurrent.futures import ThreadPoolExecutor
 import psutil
 import pytest
 
-from substream.storage.manifest import FORMAT
+import substream
+from app.store import catalog
+from app.store.folder import DataFolder
+from substream.storage.manifest import FORMAT, write_manifest
 from tests.processes import FERRIES, SUBSTREAM, Server, code_of, environment, until
 from tests.service.loads import busy_graph
 
@@ -187,3 +191,16 @@ def test_sigterm_lets_a_request_finish(tmp_path):
         assert server.process.wait(100) == 0
     with Server(tmp_path) as server:
         until(lambda: server.get("late").is_success)
+
+
+def test_a_graph_can_be_deleted_on_a_full_disk(tmp_path, monkeypatch):
+    def write_if_there_is_room(folder, manifest):
+        if data.reserve.exists():
+            raise OSError(errno.ENOSPC, "No space left on device")
+        write_manifest(folder, manifest)
+
+    data = DataFolder(tmp_path)
+    substream.read(FERRIES).save(data.graph("ferries"))
+    monkeypatch.setattr(catalog, "write_manifest", write_if_there_is_room)
+    catalog.Catalog(data).delete("ferries")
+    assert [path.name for path in data.graph("ferries").iterdir()] == ["manifest.json"]
