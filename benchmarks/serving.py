@@ -5,7 +5,6 @@ import re
 import subprocess
 import sys
 import time
-from statistics import median
 from urllib.parse import urlsplit
 
 import numpy as np
@@ -98,7 +97,7 @@ def large_answers(service: Service) -> None:
             pa.ipc.open_stream(fetch(f"{path}&format=arrow")).read_all().to_pylist() == rows, "Arrow and JSON"
         )
         works = (lambda: orjson.dumps(rows), lambda: fetch(path), lambda: fetch(f"{path}&format=arrow"))  # noqa: B023
-        alone, json, arrow = (median(timed(work)[0] for _ in range(21)) for work in works)
+        alone, json, arrow = np.median([[timed(work)[0] for work in works] for _ in range(41)], axis=0)
         row(
             f"`{name}`",
             duration(alone),
