@@ -2,8 +2,9 @@
 
 import hashlib
 import os
+import re
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -11,6 +12,8 @@ from typing import Any, TypeVar, cast
 import numba
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+_NAMED_TUPLE = re.compile(rb"\nclass \w+\(NamedTuple\):(?:\s*\n    .*)*")
 
 
 def kernel(function: Function) -> Function:
@@ -37,15 +40,22 @@ def inlined(function: Function) -> Function:
     return cast(Function, numba.njit(inline="always", error_model="numpy")(function))
 
 
+def _shared_code() -> Iterator[bytes]:
+    """Numba notices a change only in a kernel's own file, and fails on a cache that names a lost class.
+
+    So whatever kernels take from another file is in `machine/`, or is a named tuple.
+    """
+    package = Path(__file__).parent
+    for path in sorted(package.rglob("*.py")):
+        code = path.read_bytes()
+        for piece in [code] if path.parent.name == "machine" else _NAMED_TUPLE.findall(code):
+            yield bytes(path.relative_to(package)) + piece
+
+
 @cache
 def cache_folder() -> Path:
-    """A writable folder outside the package, named after the code that kernels share.
-
-    Numba notices a change only in a kernel's own file, so whatever kernels take from another file
-    lives in `machine/`, and a change there starts a new folder.
-    """
-    shared = sorted((Path(__file__).parent / "machine").glob("*.py"))
-    digest = hashlib.sha256(b"".join(path.read_bytes() for path in shared)).hexdigest()[:12]
+    """A writable folder outside the package, named after the code that kernels share."""
+    digest = hashlib.sha256(b"".join(_shared_code())).hexdigest()[:12]
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111 (never raises)
     user = os.getuid() if hasattr(os, "getuid") else 0
     spare = Path(tempfile.gettempdir()) / f"substream-{user}"

@@ -1,6 +1,7 @@
 """The package as users get it, installed outside the checkout."""
 
 import os
+import shutil
 import site
 import subprocess
 import sys
@@ -83,6 +84,20 @@ assert signatures() == before, signatures() - before
 def test_a_second_start_compiles_nothing_and_no_request_does_after_it():
     warm_up()
     run(sys.executable, "-c", NOTHING_IS_COMPILED, cwd=PROJECT)
+
+
+def test_an_upgrade_that_renames_a_kernels_argument_does_not_stumble_on_the_old_cache(tmp_path):
+    module = shutil.copytree(PROJECT / "substream", tmp_path / "substream") / "texts.py"
+    program = (
+        "import pyarrow; from substream.texts import *; "
+        "it = Texts.of(pyarrow.array(['a', 'b'])); print(find_all(it, it))"
+    )
+    for name in ("Texts", "Strings"):
+        module.write_text(module.read_text().replace("Texts", name))
+        settings = environment(NUMBA_CACHE_DIR=tmp_path / "cache")
+        assert (
+            run(sys.executable, "-c", program.replace("Texts", name), cwd=tmp_path, env=settings) == "[0 1]\n"
+        )
 
 
 @pytest.mark.skipif(not os.path.isdir("/proc"), reason="needs a folder that nobody can write to")  # noqa: PTH112
