@@ -63,11 +63,7 @@ class Ticks(NamedTuple):
         return list(self.ticks.tolist())
 
     def arrow(self) -> pa.Array:
-        valid = None if self.present is None else _bits(self.present)
-        kind, data = pa.int64(), np.ascontiguousarray(self.ticks)
-        if self.clock.decimals:
-            kind, data = pa.decimal128(38, self.clock.decimals), np.stack([data, data >> 63], axis=1)
-        return pa.Array.from_buffers(kind, len(self.ticks), [valid, pa.py_buffer(data)])
+        return decimal_array(self.ticks, 38, self.clock.decimals, self.present)
 
 
 class Dates(NamedTuple):
@@ -85,6 +81,15 @@ def from_numpy(array: Array) -> pa.Array:
     """Unlike `pyarrow.array`, this does not import pandas, which takes half a second."""
     data = _bits(array) if array.dtype == np.bool_ else pa.py_buffer(np.ascontiguousarray(array))
     return pa.Array.from_buffers(pa.from_numpy_dtype(array.dtype), len(array), [None, data])
+
+
+def decimal_array(ticks: Int64s, precision: int, decimals: int, present: Array | None = None) -> pa.Array:
+    """Plain integers if there are no decimals."""
+    kind, data = pa.int64(), np.ascontiguousarray(ticks)
+    if decimals:
+        kind, data = pa.decimal128(precision, decimals), np.stack([data, data >> 63], axis=1)
+    valid = None if present is None else _bits(present)
+    return pa.Array.from_buffers(kind, len(ticks), [valid, pa.py_buffer(data)])
 
 
 def vertex_columns(name: str, vertices: "Vertices", numbers: Array) -> dict[str, Column]:

@@ -22,7 +22,10 @@ class Edges(NamedTuple):
     arrival: Int64s
 
     def take(self, which: Array | slice) -> "Edges":
-        return Edges(self.tail[which], self.head[which], self.departure[which], self.arrival[which])
+        if isinstance(which, slice) or which.dtype == np.bool_:
+            return Edges._make(column[which] for column in self)
+        places = which.astype(np.intp, copy=False)
+        return Edges._make(column.take(places) for column in self)
 
     def frozen(self) -> "Edges":
         return Edges._make(frozen(np.ascontiguousarray(column)) for column in self)

@@ -9,12 +9,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from substream.arrays import Int64s
+from substream.columns import decimal_array, from_numpy
 from substream.edges import EdgeList
 from substream.errors import invalid_parameter
-from substream.lines import number_texts
-from substream.reading.cells import Cells, joined, matches, to_arrow
+from substream.lines import Pieces, lines, number_texts
+from substream.reading.cells import joined, matches
 from substream.reading.ids import FORMULA
 from substream.reading.note import EXPORT_COLUMNS, SCHEMA_KEY, Note
+from substream.texts import Texts
 
 _BATCH_ROWS = 2**16
 _NAME_COLUMNS = ("source_name", "target_name")
@@ -41,9 +43,8 @@ def _csv(graph: EdgeList) -> Iterator[bytes]:
     note = Note(any(matches(text, f"^{FORMULA}").any() for text in labels), graph.clock).spelled()
     yield ",".join(_header(graph) + ([note] if note else [])).encode() + b"\n"
     for columns in _batches(graph, [csv_quoted(csv_cells(text)) for text in labels], _decimal_text):
-        last = joined(columns.pop(), ",\n" if note else "\n")
-        lines = Cells.from_arrow(joined(*columns, last, between=","))
-        yield lines.data[: lines.end[-1]].tobytes()
+        around = ["", *[","] * (len(columns) - 1), ",\n" if note else "\n"]
+        yield lines([Pieces.of(Texts.of(column)) for column in columns], around).tobytes()
 
 
 def _typed(graph: EdgeList, format: str) -> Iterator[bytes]:
@@ -79,7 +80,7 @@ def _batches(
 ) -> Iterator[list[pa.Array]]:
     for first in range(0, len(graph.edges.tail), _BATCH_ROWS):
         tail, head, departure, arrival = graph.edges.take(slice(first, first + _BATCH_ROWS))
-        source, target, *names = (text.take(to_arrow(end)) for text in labels for end in (tail, head))
+        source, target, *names = (text.take(from_numpy(end)) for text in labels for end in (tail, head))
         time, transition = (times(ticks, graph.clock.decimals) for ticks in (departure, arrival - departure))
         yield [source, target, time, transition, *names]
 
@@ -90,10 +91,7 @@ def csv_quoted(text: pa.Array) -> pa.Array:
 
 
 def _decimal_array(ticks: Int64s, decimals: int) -> pa.Array:
-    if not decimals:
-        return to_arrow(ticks)
-    words = np.stack([ticks, ticks >> 63], axis=1)
-    return pa.Array.from_buffers(pa.decimal128(19, decimals), len(ticks), [None, pa.py_buffer(words)])
+    return decimal_array(ticks, 19, decimals)
 
 
 def _decimal_text(ticks: Int64s, decimals: int) -> pa.Array:

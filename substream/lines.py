@@ -5,31 +5,34 @@ from typing import NamedTuple
 import numpy as np
 
 from substream.arrays import Array, Int64s, frozen
-from substream.jit import kernel, lean_kernel
-from substream.machine.bits import SLACK, copy_bytes
+from substream.jit import inlined, lean_kernel
+from substream.machine.bits import SLACK, copy_bytes, lowest_bit
 from substream.texts import Texts
 
 _MOST_COLUMNS = 8
 _MOST_DIGITS = 22
 
 
-class Cells(NamedTuple):
+class Pieces(NamedTuple):
     starts: Int64s
     ends: Int64s
     utf8: Array
 
     @classmethod
-    def of(cls, texts: Texts) -> "Cells":
+    def of(cls, texts: Texts) -> "Pieces":
         return cls(texts.offsets[:-1], texts.offsets[1:], texts.utf8)
 
 
 def number_texts(ticks: Int64s, decimals: int) -> Texts:
     """Exact, with no exponent and no trailing zero."""
-    offsets, utf8 = _digits(frozen(np.ascontiguousarray(ticks)), decimals)
-    return Texts(frozen(offsets), frozen(utf8))
+    end = SLACK + (_MOST_DIGITS + decimals) * len(ticks)
+    offsets, utf8 = np.empty(len(ticks) + 1, np.int64), np.empty(end + SLACK, np.uint8)
+    first = _write_digits(frozen(np.ascontiguousarray(ticks)), decimals, offsets, utf8, end)
+    offsets -= first
+    return Texts(frozen(offsets), frozen(utf8[first:]))
 
 
-def lines(columns: list[Cells], around: list[str], first: bytes = b"") -> Array:
+def lines(columns: list[Pieces], around: list[str], first: bytes = b"") -> Array:
     """`first`, then each row: a cell of each column, with the texts of `around` before, between and after."""
     pieces = [text.encode() for text in around]
     offsets = np.cumsum([0, *map(len, pieces)])
@@ -46,7 +49,7 @@ def lines(columns: list[Cells], around: list[str], first: bytes = b"") -> Array:
 
 
 @lean_kernel
-def _interleave(columns: tuple[Cells, ...], offsets: Int64s, around: Array, written: Array) -> None:
+def _interleave(columns: tuple[Pieces, ...], offsets: Int64s, around: Array, written: Array) -> None:
     count, rows = len(offsets) - 2, len(columns[0].starts)
     at = 0
     for row in range(rows):
@@ -57,26 +60,42 @@ def _interleave(columns: tuple[Cells, ...], offsets: Int64s, around: Array, writ
         at = copy_bytes(written, at, around, offsets[count], offsets[count + 1])
 
 
-@kernel
-def _digits(ticks: Int64s, decimals: int) -> tuple[Int64s, Array]:
+@inlined
+def _eight_digits(number: np.uint64) -> np.uint64:
+    """A digit per byte, the first lowest. All parts are halved at once, by products with 1/100 and 1/10."""
+    upper = number // np.uint64(10_000)
+    parts = upper | (number - upper * np.uint64(10_000)) << np.uint64(32)
+    upper = parts * np.uint64(5243) >> np.uint64(19) & np.uint64(0x0000007F0000007F)
+    parts = upper | (parts - upper * np.uint64(100)) << np.uint64(16)
+    upper = parts * np.uint64(103) >> np.uint64(10) & np.uint64(0x000F000F000F000F)
+    return upper | (parts - upper * np.uint64(10)) << np.uint64(8)
+
+
+@lean_kernel
+def _write_digits(ticks: Int64s, decimals: int, offsets: Int64s, utf8: Array, at: int) -> int:
     """Written from the last digit of the last number backwards, which needs no counting first."""
-    offsets, at = np.empty(len(ticks) + 1, np.int64), (_MOST_DIGITS + decimals) * len(ticks)
-    utf8, ten, zero = np.empty(at + SLACK, np.uint8), np.uint64(10), np.uint64(ord("0"))
+    ten, zeros = np.uint64(10), np.uint64(0x3030303030303030)
     offsets[-1] = at
     for row in range(len(ticks) - 1, -1, -1):
-        rest, places = np.uint64(abs(ticks[row])), decimals
-        while places and not rest % ten:
-            rest, places = rest // ten, places - 1
-        while True:
-            at -= 1
-            utf8[np.uint64(at)], rest, places = zero + rest % ten, rest // ten, places - 1
-            if places == 0:
+        rest, end = np.uint64(abs(ticks[row])), at
+        for _ in range(decimals):
+            if at < end or rest % ten:
                 at -= 1
-                utf8[at] = ord(".")
-            elif places < 0 and not rest:
+                utf8[np.uint64(at)] = zeros | rest % ten
+            rest //= ten
+        if at < end:
+            at -= 1
+            utf8[np.uint64(at)] = ord(".")
+        while True:
+            digits, rest = _eight_digits(rest % np.uint64(10**8)), rest // np.uint64(10**8)
+            at -= 8
+            for byte in range(8):
+                utf8[np.uint64(at + byte)] = (digits | zeros) >> np.uint64(8 * byte)
+            if not rest:
                 break
+        at += int(np.int64(lowest_bit(digits | np.uint64(1 << 56)))) >> 3  # past the leading zeros
         if ticks[row] < 0:
             at -= 1
-            utf8[at] = ord("-")
+            utf8[np.uint64(at)] = ord("-")
         offsets[row] = at
-    return offsets - at, utf8[at:]
+    return at

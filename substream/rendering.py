@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from substream.arrays import frozen
 from substream.export import csv_cells, csv_quoted
-from substream.lines import Cells, lines, number_texts
+from substream.lines import Pieces, lines, number_texts
 from substream.results import Result, Table
 from substream.terms import ABOUT_KEY, TIME_FIELDS
 from substream.texts import Texts
@@ -68,12 +68,12 @@ def _arrays(result: Result) -> dict[str, pa.Array]:
 def _table_json(result: Table, fields: dict[str, Any], quote_times: bool) -> bytes:
     cells, quote = _json_cells(result.column("distance"), quote_times)
     ends = np.arange(1, len(result) + 1) % len(result.about["targets"]) == 0
-    after = Cells(frozen(1 - ends), frozen(2 + ends), np.frombuffer(b"],[", np.uint8))
+    after = Pieces(frozen(1 - ends), frozen(2 + ends), np.frombuffer(b"],[", np.uint8))
     rows = lines([cells, after], [quote, quote, ""], to_json(fields)[:-1] + b',"distances":[[')
     return b"".join([rows.data[:-2], b"]}"])
 
 
-def _json_cells(array: pa.Array, as_text: bool) -> tuple[Cells, str]:
+def _json_cells(array: pa.Array, as_text: bool) -> tuple[Pieces, str]:
     """The cells, and the quote that the caller must put around each."""
     cells = _text_cells(array) if _is_text(array) else _number_cells(array)
     data, quote = cells.utf8, '"' * (as_text or _is_text(array))
@@ -86,24 +86,24 @@ def _is_text(array: pa.Array) -> bool:
     return bool(pa.types.is_large_string(array.type))
 
 
-def _text_cells(array: pa.Array) -> Cells:
-    return Cells.of(Texts.of(array))
+def _text_cells(array: pa.Array) -> Pieces:
+    return Pieces.of(Texts.of(array))
 
 
-def _number_cells(array: pa.Array) -> Cells:
+def _number_cells(array: pa.Array) -> Pieces:
     kind, words = array.type, np.frombuffer(array.buffers()[1] or b"", np.int64)
     if pa.types.is_decimal(kind):  # the high words only carry the sign
-        return Cells.of(number_texts(words[2 * array.offset :: 2][: len(array)], kind.scale))
+        return Pieces.of(number_texts(words[2 * array.offset :: 2][: len(array)], kind.scale))
     words = words[array.offset :][: len(array)]
     if not pa.types.is_floating(kind) or not len(words):
-        return Cells.of(number_texts(words, 0))
+        return Pieces.of(number_texts(words, 0))
     # Spelled by orjson, as the few rows are.
     text = np.frombuffer(orjson.dumps(words.view(np.float64), option=orjson.OPT_SERIALIZE_NUMPY), np.uint8)
     marks = np.r_[0, np.flatnonzero(text == ord(",")), len(text) - 1]
-    return Cells(frozen(marks[:-1] + 1), frozen(marks[1:]), text)
+    return Pieces(frozen(marks[:-1] + 1), frozen(marks[1:]), text)
 
 
-def _with_gaps(array: pa.Array, cells: Cells, quote: str, gap: str) -> pa.Array:
+def _with_gaps(array: pa.Array, cells: Pieces, quote: str, gap: str) -> pa.Array:
     """The cells in their quotes, and `gap` where the array has a null."""
     offsets = np.r_[0, np.cumsum(cells.ends - cells.starts + 2 * len(quote))]
     return pc.if_else(array.is_valid(), Texts(offsets, lines([cells], [quote, quote])).to_arrow(), gap)

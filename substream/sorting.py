@@ -4,7 +4,7 @@ import numpy as np
 
 from substream.arrays import Array, Int32s, Int64s, Words, frozen
 from substream.edges import Edges
-from substream.jit import kernel
+from substream.jit import kernel, lean_kernel
 
 _DIGIT_BITS = 11
 _FEW = 128
@@ -30,10 +30,34 @@ def least_first(keys: Int64s, ties: Int64s, count: int) -> Int32s:
         return _few_least(keys, ties, min(count, len(keys)))
     if count < len(keys) // 2:
         near = np.flatnonzero(keys <= np.partition(keys, count - 1)[count - 1]).astype(np.int32)
-        order = near[stable_order(ties[near])]
-    else:
-        order = stable_order(ties)
-    return order[stable_order(keys[order])[:count]]
+        return near.take(_by_both(keys.take(near), ties.take(near))[:count])
+    return _by_both(keys, ties)[:count]
+
+
+def _by_both(keys: Int64s, ties: Int64s) -> Int32s:
+    order = stable_order(keys)
+    if is_sorted(ties) or _settle_few_ties(keys, ties, order):
+        return order
+    order = stable_order(ties)
+    return order.take(stable_order(keys.take(order)))
+
+
+@lean_kernel
+def _settle_few_ties(keys: Int64s, ties: Int64s, order: Int32s) -> bool:
+    """Put runs of equal keys in order by insertion. False if that would cost more than a second sort."""
+    moves = 0
+    for at in range(1, len(order)):
+        moving, place = np.uint32(order[at]), at
+        while place:
+            before = np.uint32(order[np.uint64(place - 1)])
+            if keys[before] != keys[moving] or ties[before] <= ties[moving]:
+                break
+            order[np.uint64(place)], place = before, place - 1
+        order[np.uint64(place)] = moving
+        moves += at - place
+        if moves > 2 * len(order):
+            return False
+    return True
 
 
 @kernel

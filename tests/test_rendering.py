@@ -12,6 +12,7 @@ import substream
 from substream import rendering
 from substream.clock import Clock
 from substream.dates import iso_dates
+from substream.lines import number_texts
 
 IDS = ["plain", 'quo"te', "back\\slash", "new\nline", "東京", "-1"]
 
@@ -59,3 +60,11 @@ def test_many_dates_are_spelled_as_one_is(timezone, decimals, unit, per_second):
     seconds = np.r_[random.integers(-(4 * 10**9), 4 * 10**9, 300), 1711846800 + np.arange(-3, 3)]
     ticks = seconds * per_second + random.integers(per_second, size=len(seconds)) * (seconds % 2)
     assert iso_dates(ticks, clock).to_pylist() == [clock.iso(tick) for tick in ticks.tolist()]
+
+
+@pytest.mark.parametrize("decimals", [0, 1, 8, 18])
+def test_numbers_of_every_length_are_written_digit_for_digit(decimals):
+    ticks = [sign * (10**power + near) for power in range(19) for near in (-1, 0, 1) for sign in (1, -1)]
+    ticks += [2**63 - 1, -(2**63), *range(0, 10**8, 9973)]
+    written = number_texts(np.array(ticks), decimals).to_arrow().to_pylist()
+    assert written == [format(Decimal(it).scaleb(-decimals).normalize(), "f") for it in ticks]

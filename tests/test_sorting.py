@@ -6,9 +6,10 @@ from substream.sorting import least_first, stable_order
 
 @pytest.mark.parametrize("bits", [1, 11, 12, 32, 33, 63])
 @pytest.mark.parametrize("length", [0, 1, 50, 5000])
-def test_orders_are_numpys(bits, length):
+@pytest.mark.parametrize("distinct", [700, 7000])
+def test_orders_are_numpys(bits, length, distinct):
     random = np.random.default_rng(bits)
-    keys = random.choice(random.integers(-(2**bits), 2**bits - 1, 700), length)
+    keys = random.choice(random.integers(-(2**bits), 2**bits - 1, distinct), length)
     ties = random.permutation(length)
     assert stable_order(keys).tolist() == np.argsort(keys, kind="stable").tolist()
     for count in (0, 1, 128, 129, 2000, 9999):

@@ -8,9 +8,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from substream.clock import Clock
+from substream.columns import from_numpy
 from substream.errors import SubstreamError
 from substream.reading.builder import check_edge_count
-from substream.reading.cells import Cells, joined, to_arrow, to_numpy
+from substream.reading.cells import Cells, joined, to_numpy
 from substream.reading.note import SCHEMA_KEY, read_note
 from substream.reading.options import ReadOptions
 from substream.reading.table import BATCH_ROWS, Batch, Table
@@ -111,10 +112,10 @@ def _from_dictionary(column: pa.DictionaryArray) -> Cells:
     if not len(column.dictionary):
         return Cells.blank(len(column))
     present = to_numpy(column.indices.is_valid())
-    indices = to_numpy(pc.fill_null(column.indices.cast(pa.int64()), to_arrow(np.zeros(1, np.int64))[0]))
+    indices = to_numpy(pc.fill_null(column.indices.cast(pa.int64()), from_numpy(np.zeros(1, np.int64))[0]))
     if len(column.dictionary) > len(column):
         used, indices = np.unique(indices, return_inverse=True)
-        values = column.dictionary.take(to_arrow(used))
+        values = column.dictionary.take(from_numpy(used))
     else:
         values = column.dictionary
     data, start, end = _spelled(values).take(indices)
@@ -125,7 +126,7 @@ def _floats(column: pa.Array) -> pa.Array:
     """The shortest decimal that gives the float. Whole ones are written as the integers that they were."""
     missing = pa.nulls(1, pa.large_string())[0]
     whole = pc.and_(
-        pc.equal(pc.floor(column), column), pc.less(pc.abs(column), to_arrow(np.array([2.0**53]))[0])
+        pc.equal(pc.floor(column), column), pc.less(pc.abs(column), from_numpy(np.array([2.0**53]))[0])
     )
     integers = column.cast(pa.int64(), safe=False).cast(pa.large_string())
     if pc.all(whole).as_py():

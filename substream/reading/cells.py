@@ -74,13 +74,6 @@ class Cells(NamedTuple):
         return pa.Array.from_buffers(pa.large_string(), len(self.start), buffers)
 
 
-def to_arrow(numbers: Array) -> pa.Array:
-    if numbers.dtype == bool:
-        return to_arrow(numbers.view(np.uint8)).cast(pa.bool_())
-    buffers = [None, pa.py_buffer(np.ascontiguousarray(numbers))]
-    return pa.Array.from_buffers(pa.from_numpy_dtype(numbers.dtype), len(numbers), buffers)
-
-
 def to_numpy(numbers: pa.Array) -> Array:
     """Booleans or integers without nulls."""
     if pa.types.is_boolean(numbers.type):

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from substream.columns import from_numpy
 from substream.errors import SubstreamError
 from substream.reading.arrow_table import arrow_table
 from substream.reading.builder import check_edge_count
-from substream.reading.cells import to_arrow
 from substream.reading.records import cell_text, records_table
 from substream.reading.table import Table, cells_of, in_groups, no_edges
 from substream.reading.unpack import Intake
@@ -82,7 +82,7 @@ def _as_arrow(name: str, column: Any) -> pa.Array | pa.ChunkedArray:
     if isinstance(column, pa.Array | pa.ChunkedArray):
         return column
     if type(column) is np.ndarray and column.dtype.kind in "iuf" and column.dtype.itemsize <= 8:
-        return to_arrow(column.astype(column.dtype.newbyteorder("="), copy=False))
+        return from_numpy(column.astype(column.dtype.newbyteorder("="), copy=False))
     # Arrow would make floats of a mix of floats and integers, and lose the last digits of large ones.
     if str(getattr(column, "dtype", "object")).lower() != "object":
         try:

@@ -7,7 +7,6 @@ import json
 import re
 import shutil
 import signal
-import socket
 import subprocess
 import sys
 from contextlib import ExitStack
@@ -17,6 +16,7 @@ import pytest
 import yaml
 
 import substream
+from benchmarks.service import free_port
 from tests.processes import FERRIES, PROJECT, SUBSTREAM, Api, Process, code_of, until
 from tests.service.loads import busy_graph
 from tests.shared_data import require
@@ -27,11 +27,6 @@ HEALTH_CHECK, DEFAULT_COMMAND = map(json.loads, re.findall(r"CMD (\[.*\])", DOCK
 KEY = "compose-key"
 
 
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return str(probe.getsockname()[1])
-
-
 class Stack(ExitStack, Api):
     def __init__(self, folder):
         super().__init__()
@@ -39,8 +34,8 @@ class Stack(ExitStack, Api):
         self.local = {
             "0.0.0.0": "127.0.0.1",
             "//redis:": "//127.0.0.1:",
-            "8000": free_port(),
-            "6379": free_port(),
+            "8000": str(free_port()),
+            "6379": str(free_port()),
         }
         self.local |= {"${SUBSTREAM_API_KEY:?choose a key}": KEY, "${SUBSTREAM_READ_KEY:-}": ""}
         self.connect(f"http://127.0.0.1:{self.local['8000']}", KEY)

@@ -8,10 +8,11 @@ import numpy as np
 
 from substream.arrays import Array
 from substream.clock import Clock
+from substream.columns import from_numpy
 from substream.errors import invalid_parameter
 from substream.reading.archives import ZipArchive, several_members
 from substream.reading.builder import check_edge_count
-from substream.reading.cells import Cells, to_arrow
+from substream.reading.cells import Cells
 from substream.reading.dates import DAY
 from substream.reading.gtfs.calendar import Calendar
 from substream.reading.gtfs.files import Feed, bad_feed
@@ -136,7 +137,7 @@ def _batch(legs: Legs, stops: Stops, leg: Array, shift: Array, done: int) -> Bat
     ends = [stops.station[end[leg]] for end in (legs.tail, legs.head)]
     columns = [
         *map(stops.ids.take, ends),
-        *(Cells.from_arrow(to_arrow(times[leg] + shift)) for times in (legs.departure, legs.arrival)),
+        *(Cells.from_arrow(from_numpy(times[leg] + shift)) for times in (legs.departure, legs.arrival)),
         *map(stops.names.take, ends),
     ]
     return Batch(np.arange(len(leg)) + done + 1, np.full(len(leg), len(columns)), columns.__getitem__)
