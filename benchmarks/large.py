@@ -49,7 +49,8 @@ def as_an_api_process(folder: Path) -> tuple[float, int, float]:
     with sampling_memory(process) as samples:
         reached = [graph.distances(source).reached for source in sources]
         widest = [sources[at] for at in np.argsort(reached)[-16:]]
-        list(graph.distances(widest[-1], limit=100))
+        list(graph.distances(widest[-1], limit=1000))
+        list(graph.distances(widest[-3:], limit=100))
         graph.path(widest[-1], latest)
         graph.table(widest, sources)
     most = max(samples) - idle

@@ -8,6 +8,7 @@ from substream.contents import Contents
 from substream.index.bitmaps import GROUPS, Groups, reachable_steps, union
 from substream.index.index import Side
 from substream.index.order import look_ahead
+from substream.index.rows import Rows
 from substream.index.steps import Steps, mirrored, to_steps
 from substream.sorting import is_sorted, stable_order
 
@@ -21,7 +22,12 @@ def faults(graph: Contents) -> Iterator[str]:
     if not is_sorted(edges.departure) or (edges.arrival < edges.departure).any():
         yield "the edges' times are out of order"
         return
-    steps = to_steps(edges, index.vertex_rows, index.origin, index.outbound.steps.table.dtype)
+    if not _are_inverse(index.rows, count):
+        yield "the vertices do not have a row each"
+        return
+    steps = to_steps(
+        index.rows.of_edges(edges), index.vertex_rows, index.origin, index.outbound.steps.table.dtype
+    )
     for name, side, expected in (
         ("outbound", index.outbound, steps),
         ("inbound", index.inbound, mirrored(steps)),
@@ -29,19 +35,28 @@ def faults(graph: Contents) -> Iterator[str]:
         if not all(map(np.array_equal, side.steps, expected)):
             yield f"the {name} steps are not those of the edges"
         else:
-            yield from (f"{name} {fault}" for fault in _substream_faults(side, expected, index.vertex_rows))
+            yield from (f"{name} {fault}" for fault in _substream_faults(side, expected, index.rows))
 
 
-def _substream_faults(side: Side, steps: Steps, rows: int) -> Iterator[str]:
-    outlook = look_ahead(steps, rows)
-    if (side.first > outlook.first[: len(side.first)]).any():
+def _are_inverse(rows: Rows, vertices: int) -> bool:
+    numbers = np.arange(len(rows.row_of))
+    return (
+        np.array_equal(rows.row_of[vertices:], numbers[vertices:])
+        and np.array_equal(np.sort(rows.row_of), numbers)
+        and np.array_equal(rows.vertex_of[rows.row_of], numbers)
+    )
+
+
+def _substream_faults(side: Side, steps: Steps, rows: Rows) -> Iterator[str]:
+    outlook = look_ahead(steps, len(rows.row_of))
+    if (side.first > outlook.first[rows.row_of[: len(side.first)]]).any():
         yield "queries would start after a vertex's first edge"
     if side.bitmaps.places.max(initial=0) >= len(steps.real) or side.substream_of.max() >= len(side.sizes):
         yield "substreams name steps or numbers that do not exist"
         return
-    members = stable_order(side.substream_of)
+    members = rows.row_of[stable_order(side.substream_of)]
     for number, wave in enumerate(Groups(members, np.bincount(side.substream_of)).waves()):
-        needed = reachable_steps(steps, rows, wave, outlook)
+        needed = reachable_steps(steps, len(rows.row_of), wave, outlook)
         for group in range(len(wave.sizes)):
             substream = GROUPS * number + group
             places, words = needed.one(group)

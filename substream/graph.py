@@ -195,8 +195,8 @@ class Graph:
         question = question_of(measure, direction, scope_of(graph, start, end, max_wait))
         count = page(graph.vertices.count, limit, offset)[1]
         ranker = Ranker(graph, question, threads, progress)
-        sources, scores = ranker.best(None if summary else count, progress)
-        known = standings(graph, measure, sources, scores, None if sources is ranker.sources else count)
+        scored = ranker.best_few(None if summary else count, progress) or ranker.everyone(progress)
+        known = standings(graph, measure, scored, summed=summary)
         return ranking_page(known, measure, direction, normalize, summary, (limit, offset))
 
     def timeline(

@@ -15,8 +15,11 @@ from substream.index.settings import IndexSettings
 from substream.jit import cache_folder
 from substream.progress import silent
 from substream.ranking import top
+from substream.ranking.scorer import Scorer
+from substream.ranking.sweep import CLOSENESS
 from substream.reading import pipeline
 from substream.rendering import result_csv, result_json
+from substream.sorting import by_departure, least_first
 
 _TICKS = (1, 2**33)
 """Kernels are compiled for 32-bit times and for 64-bit ones."""
@@ -64,12 +67,15 @@ def _building() -> None:
 
 
 def _queries() -> None:
+    many = np.arange(1000)[::-1].copy()
+    least_first(many, many, len(many))
     for tick in _TICKS:
         graph = Graph(_graph(tick))
         Graph(build_contents(_edges(tick, 0), IndexSettings())).distances("a")
         for result in (
             graph.distances("a", start=tick, metric="shortest"),
             graph.distances(target="a"),
+            graph.distances(["a", "b"]),
             graph.distances("a", max_wait=tick),
             graph.path("a", "b"),
             graph.table(["a", "b", "c"], ["a"]),
@@ -85,3 +91,8 @@ def _rankings() -> None:
         graph = _graph(tick)
         result_csv(Graph(graph).ranking())
         top.candidates(graph.edges(), graph.vertices.count, graph.floor, 1, 1.0, 1, silent)
+    for tick in _TICKS:
+        # Off any grid, so that the lanes are as wide as the times.
+        edges = by_departure(_edges(tick * 2**20, 0).edges)
+        scorer = Scorer(edges._replace(arrival=edges.arrival + edges.tail), 4, 1)
+        scorer.scores(scorer.sources, CLOSENESS, 1, silent)

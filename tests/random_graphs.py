@@ -67,6 +67,17 @@ class Case:
         return {name: value for name, value in scope.items() if self.random.random() < 0.3}
 
 
+def conversations(seed, spacing, lags):
+    """Enough vertices for several batches, in pairs that write to and fro, with others in between."""
+    choose, edges = random.Random(seed), []
+    for _ in range(900):
+        ends, time = [str(choose.randrange(300)) for _ in range(2)], choose.randrange(3000)
+        for _ in range(choose.choice([1, 2, 9])):
+            time += choose.randrange(20)
+            edges.append((*choose.sample(ends, 2), time * spacing, time * spacing + choose.choice(lags)))
+    return edges
+
+
 def cases(count):
     for seed in range(count):
         print("seed", seed)  # shown when a test fails

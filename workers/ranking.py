@@ -7,11 +7,10 @@ from app.logs import log
 from app.store.jobs import Job
 from app.store.locks import claimed
 from app.store.rankings import key_of
-from substream.arrays import Floats, Int32s
 from substream.contents import Contents
-from substream.progress import Progress, part
+from substream.progress import Progress
 from substream.queries.question import scope_of
-from substream.ranking.ranker import Ranker
+from substream.ranking.ranker import Ranker, Scored
 from substream.ranking.standings import question_of, standings
 from substream.storage.folder import open_version
 from workers.memory import release_memory
@@ -42,7 +41,7 @@ def rank(workshop: Workshop, job: Job) -> None:
                 _begin(workshop, job, shards)
             elif len(shards.finished()) == plan[0]:
                 workshop.count_attempt(job, "merge")
-                _finish(workshop, job, _graph(workshop, job), *shards.merged(plan[0]), None)
+                _finish(workshop, job, _graph(workshop, job), Scored(*shards.merged(plan[0])))
     workshop.catalog.tidy_if_free(job.graph)
     release_memory()
 
@@ -83,12 +82,10 @@ def release_prepared(open_jobs: list[Job]) -> None:
 def _begin(workshop: Workshop, job: Job, shards: Shards) -> None:
     progress, graph, count = Reporter(workshop, job), _graph(workshop, job), job.parameters["count"]
     ranker = _ranker(workshop, job, graph, progress)
-    if count and (contenders := ranker.contenders(count, part(progress, 0, 0.5))) is not None:
-        return _finish(
-            workshop, job, graph, contenders, ranker.scores(contenders, part(progress, 0.5, 1)), count
-        )
+    if best := ranker.best_few(count, progress):
+        return _finish(workshop, job, graph, best)
     if ranker.most_shards == 1 or ranker.seconds < _SPLIT_SECONDS:
-        return _finish(workshop, job, graph, ranker.sources, ranker.scores(ranker.sources, progress), None)
+        return _finish(workshop, job, graph, ranker.everyone(progress))
     pieces = min(ranker.most_shards, _MOST_SHARDS, int(ranker.seconds / _SHARD_SECONDS))
     _remember(job, ranker)
     workshop.jobs.report(job, **running("ranking", 0.0, progress.started))
@@ -116,13 +113,11 @@ def _remember(job: Job, ranker: Ranker) -> Ranker:
     return ranker
 
 
-def _finish(
-    workshop: Workshop, job: Job, graph: Contents, sources: Int32s, scores: Floats, count: int | None
-) -> None:
+def _finish(workshop: Workshop, job: Job, graph: Contents, scored: Scored) -> None:
     catalog, asked = workshop.catalog, job.parameters["question"]
-    key = key_of(catalog.pinned(job)["version"], asked, count)
+    key = key_of(catalog.pinned(job)["version"], asked, scored.best)
     with workshop.folder.scratch() as scratch:
-        catalog.rankings.write(standings(graph, asked["measure"], sources, scores, count), scratch)
+        catalog.rankings.write(standings(graph, asked["measure"], scored), scratch)
         with workshop.folder.deciding(job.graph):
             if workshop.jobs.is_open(job):
                 catalog.rankings.keep(job.graph, key, scratch, workshop.settings.kept_rankings)

@@ -12,6 +12,7 @@ from substream.index import auto, greedy, sketch
 from substream.index.bitmaps import GROUPS, Groups, edges_from, every_step, joined, reachable_steps
 from substream.index.index import Index, Side
 from substream.index.order import Outlook, look_ahead
+from substream.index.rows import Rows, number_rows
 from substream.index.settings import IndexSettings
 from substream.index.steps import Steps, has_cycles, mirrored, time_type, to_steps
 from substream.index.tail import tail_limit
@@ -27,7 +28,11 @@ class _Draft(NamedTuple):
     steps: Steps
     outlook: Outlook
     vertices: int
-    vertex_rows: int
+    rows: Rows
+
+    @property
+    def vertex_rows(self) -> int:
+        return len(self.rows.row_of)
 
 
 def build_index(
@@ -41,13 +46,16 @@ def build_index(
     began, size = time.perf_counter(), len(edges.tail)
     origin, vertex_rows = int(edges.departure[0]), vertices + tail_limit(size)
     dtype = time_type(int(edges.arrival.max()) - origin)
-    steps = watched(
-        lambda: to_steps(edges, vertex_rows, origin, dtype), lambda: progress("ordering", 0), size
-    )
+
+    def schedule() -> tuple[Rows, Steps]:
+        rows = number_rows(edges, vertices, vertex_rows)
+        return rows, to_steps(rows.of_edges(edges), vertex_rows, origin, dtype)
+
+    rows, steps = watched(schedule, lambda: progress("ordering", 0), size)
 
     def draft(inbound: bool) -> _Draft:
         own = mirrored(steps) if inbound else steps
-        return _Draft(own, look_ahead(own, vertex_rows), vertices, vertex_rows)
+        return _Draft(own, look_ahead(own, vertex_rows), vertices, rows)
 
     drafts = watched(
         lambda: in_parallel(draft, [False, True], threads), lambda: progress("ordering", 0.2), size
@@ -64,31 +72,32 @@ def build_index(
         return _side(drafts[direction], groups, settings.strategy == "none", part(report, assigning, 1))
 
     count = settings.substreams or _PAPER_SUBSTREAMS
+    room = auto.budget(size) - rows.bytes
     automatic = settings.strategy == "auto" and settings.substreams is None
     if automatic:
-        count = watched(lambda: _choose_count(drafts, size, threads), lambda: progress("sizing", 0.3), size)
+        count = watched(lambda: _choose_count(drafts, room, threads), lambda: progress("sizing", 0.3), size)
     while True:
         sides = in_parallel(lambda direction: finish(direction, count), [0, 1], threads)  # noqa: B023
         # The forecast is a sample, so it can fall short.
-        if not automatic or count <= auto.FEWEST or sum(side.bytes for side in sides) <= auto.budget(size):
+        if not automatic or count <= auto.FEWEST or sum(side.bytes for side in sides) <= room:
             break
         count = max(auto.FEWEST, count // 2)
     seconds = round(time.perf_counter() - began, 4)
-    return Index(sides[0], sides[1], origin, vertex_rows, has_cycles(steps), settings, seconds)
+    return Index(sides[0], sides[1], origin, rows, has_cycles(steps), settings, seconds)
 
 
-def _choose_count(drafts: list[_Draft], edges: int, threads: int | None) -> int:
+def _choose_count(drafts: list[_Draft], room: int, threads: int | None) -> int:
     forecasts = in_parallel(lambda it: auto.forecast(it.steps, it.vertex_rows, it.outlook), drafts, threads)
     fixed = sum(array.nbytes for it in drafts for array in it.steps) + 12 * drafts[0].vertices
     sources = max(len(it.outlook.sources) for it in drafts)
-    return auto.choose_count(forecasts[0] + forecasts[1], auto.budget(edges) - fixed, sources)
+    return auto.choose_count(forecasts[0] + forecasts[1], room - fixed, sources)
 
 
 def _groups(draft: _Draft, settings: IndexSettings, count: int, progress: Progress) -> Groups:
-    steps, outlook, _, rows = draft
+    steps, outlook, rows = draft.steps, draft.outlook, draft.vertex_rows
     if settings.strategy in ("auto", "none"):
         return auto.groups_along(outlook, count if settings.strategy == "auto" else 1)
-    sources = np.sort(outlook.sources)
+    sources = draft.rows.row_of[np.sort(draft.rows.vertex_of[outlook.sources])]
     count = min(count, len(sources))
     if settings.strategy == "greedy":
         _refuse_if_slow("greedy", greedy.seconds(steps, rows, outlook, count))
@@ -111,7 +120,7 @@ def _refuse_if_slow(strategy: str, seconds: float) -> None:
 
 
 def _side(draft: _Draft, groups: Groups, whole_stream: bool, progress: Progress) -> Side:
-    steps, first = draft.steps, draft.outlook.first[: draft.vertices]
+    steps, first = draft.steps, draft.outlook.first[draft.rows.row_of[: draft.vertices]]
     pieces = [every_step(0)]
     if whole_stream:
         pieces.append(every_step(len(steps.table)))
@@ -124,7 +133,9 @@ def _side(draft: _Draft, groups: Groups, whole_stream: bool, progress: Progress)
     progress("indexing", 1.0)
 
     substream_of = np.zeros(draft.vertices, np.uint16)
-    substream_of[groups.members] = np.repeat(np.arange(len(groups.sizes)) + 1, groups.sizes)
+    substream_of[draft.rows.vertex_of[groups.members]] = np.repeat(
+        np.arange(len(groups.sizes)) + 1, groups.sizes
+    )
     members = np.bincount(substream_of)
     by_substream = stable_order(substream_of.astype(np.int64) << 31 | first)
     sizes, read = edges_from(bitmaps, steps.real, first[by_substream], members)

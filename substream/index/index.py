@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from substream.arrays import Array, Int32s, Int64s
 from substream.index.bitmaps import Bitmaps
+from substream.index.rows import Rows
 from substream.index.settings import IndexSettings
 from substream.index.steps import Steps
 
@@ -39,11 +40,15 @@ class Index:
     inbound: Side
     origin: int
     """The tick that is time 0 in the outbound steps."""
-    vertex_rows: int
-    """Where the spare rows begin. The rows between the vertices and here await appended vertices."""
+    rows: Rows
     has_cycles: bool
     settings: IndexSettings
     build_seconds: float
+
+    @property
+    def vertex_rows(self) -> int:
+        """Where the spare rows begin. The rows between the vertices and here await appended vertices."""
+        return len(self.rows.row_of)
 
     def summary(self) -> dict[str, Any]:
         sides = (self.outbound, self.inbound)
@@ -52,6 +57,6 @@ class Index:
             "substreams": max(len(side.sizes) for side in sides) - 1,
             "largest": max(int(side.sizes.max()) for side in sides),
             "total_edges": sum(int(side.sizes.sum()) for side in sides),
-            "bytes": sum(side.bytes for side in sides),
+            "bytes": sum(side.bytes for side in sides) + self.rows.bytes,
             "build_seconds": self.build_seconds,
         }

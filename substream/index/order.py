@@ -39,8 +39,8 @@ def look_ahead(steps: Steps, vertices: int) -> Outlook:
     np.minimum.at(first, steps.owner, keys[vertices:, _FIRST])
     np.maximum.at(last, steps.owner, keys[vertices:, _LAST])
     sources = np.flatnonzero(first < len(steps.table)).astype(np.int32)
-    sources = sources[stable_order(-depth[sources])]
-    return Outlook(first, last, depth, sources[stable_order(last[sources])])
+    sources = sources.take(stable_order(-depth.take(sources)))
+    return Outlook(first, last, depth, sources.take(stable_order(last.take(sources))))
 
 
 @kernel

@@ -16,7 +16,7 @@ from substream.arrays import Array, Int32s, Words, frozen
 from substream.edges import Edges
 from substream.index.instants import BACKWARD, FORWARD, order_instants
 from substream.jit import kernel, lean_kernel
-from substream.machine.layout import HOLD, forever_of
+from substream.machine.layout import HOLD, ONE, forever_of
 from substream.machine.table import arrival_at, departure_at, head_at, new_table, put_step, tail_at
 from substream.sorting import stable_order
 
@@ -41,7 +41,9 @@ def to_steps(edges: Edges, rows: int, origin: int, dtype: Any) -> Steps:
     order, counts = _writing_order(edges, rows)
     # Pages that are never written cost nothing, so there is room for a hold before every edge.
     table, counted = new_table(2 * len(order), dtype), np.zeros(2 * len(order) + 64, np.uint8)
-    size, owner = _schedule(edges.frozen(), order, counts, rows, origin, forever_of(table), table, counted)
+    # NumPy asks for huge pages, and Numba does not. Small ones would cost as much as the scheduling.
+    room = table, counted, np.empty((len(order), 3), np.int32)
+    size, owner = _schedule(edges.frozen(), order, counts, rows, origin, forever_of(table), room)
     counted = counted[: -(-size // 64) * 64]
     return Steps(frozen(table[:size]), frozen(owner), _packed(counted & FORWARD), _packed(counted & BACKWARD))
 
@@ -104,45 +106,41 @@ def _schedule(
     vertices: int,
     origin: int,
     forever: int,
-    table: Array,
-    counted: Array,
+    room: tuple[Array, Array, Int32s],
 ) -> tuple[int, Int32s]:
-    tails, heads, departures, arrivals = edges
-    count = len(tails)
+    (tails, heads, departures, arrivals), (table, counted, flights) = edges, room
+    count = np.uint64(len(tails))
     # A version is a vertex's value between two writes that an edge in flight can tell apart.
-    # It is named after the first edge that reads it.
+    # It is named after the first edge that reads it, and -1, the largest unsigned number, means none.
     current = np.full(vertices, -1, np.int32)
-    version_read, in_flight, row_of = (
-        np.empty(count, np.int32),
-        np.empty(count, np.int32),
-        np.empty_like(order),
-    )
+    version_read, in_flight, row_of = flights[:, 0], flights[:, 1], flights[:, 2]
     # A spare row is reused by its own vertex only. Values only grow, so taking the greater one copies.
     first_free = np.full(vertices, -1, np.int32)
     next_free, owner = np.empty(len(order), np.int32), np.empty(len(order), np.int32)
-    size = departed = spares = 0
+    size = departed = np.uint64(0)
+    spares = 0
 
-    for turn in range(len(order)):
+    for turn in range(np.uint64(len(order))):
         edge = np.uint32(order[turn])
         tail, head, arrival = np.uint32(tails[edge]), np.uint32(heads[edge]), arrivals[edge]
+        row, freed, flies = np.int32(tail), False, departures[edge] < arrival
+        if edge == departed and departed + ONE < count and departures[departed + ONE] >= arrival:
+            departed, flies = departed + ONE, False  # nothing has happened since it left
         while departed < count and departures[departed] < arrival:
             if departures[departed] < arrivals[departed]:
                 leaving = np.uint32(tails[departed])
-                if current[leaving] < 0:
-                    current[leaving], in_flight[departed], row_of[departed] = departed, 0, leaving
-                version_read[departed] = current[leaving]
-                in_flight[np.uint32(current[leaving])] += 1
-            departed += 1
+                version = min(np.uint32(current[leaving]), np.uint32(departed))
+                in_flight[departed], row_of[departed] = 0, leaving
+                current[leaving] = version_read[departed] = version
+                in_flight[version] += 1
+            departed += ONE
 
-        row, freed = np.int32(tail), False
-        if departures[edge] < arrival:
+        if flies:
             version = np.uint32(version_read[edge])
             in_flight[version] -= 1
-            row = row_of[version]
-            if in_flight[version] == 0:
-                freed = row >= vertices
-                if not freed:
-                    current[tail] = -1
+            row, ended = row_of[version], in_flight[version] == 0
+            freed = ended & (row >= vertices)
+            current[tail] |= -np.int32(ended & (row < vertices))
 
         if current[head] >= 0:
             spare = int(first_free[head])
@@ -150,17 +148,17 @@ def _schedule(
                 spare, owner[spares] = spares, head
                 spares += 1
             else:
-                first_free[head] = next_free[spare]
+                first_free[head] = next_free[np.uint32(spare)]
             put_step(table, size, head, vertices + spare, forever, HOLD)
-            size += 1
-            row_of[current[head]], current[head] = vertices + spare, -1
+            size += ONE
+            row_of[np.uint32(current[head])], current[head] = vertices + spare, -1
 
         put_step(table, size, row, head, departures[edge] - origin, arrival - origin)
         counted[size] = counts[turn]
-        size += 1
+        size += ONE
         if freed:
-            next_free[row - vertices], first_free[tail] = first_free[tail], row - vertices
-    return size, owner[:spares].copy()
+            next_free[np.uint32(row - vertices)], first_free[tail] = first_free[tail], row - vertices
+    return int(np.int64(size)), owner[:spares].copy()
 
 
 @kernel

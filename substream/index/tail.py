@@ -25,7 +25,7 @@ class Tail(NamedTuple):
     inbound: Steps
     everything: Bitmaps
     owner: Int32s
-    """The vertex of each spare row: the index's, then the tail's."""
+    """The row that each spare row copies: the index's, then the tail's."""
 
 
 def tail_limit(edges: int) -> int:
@@ -41,7 +41,7 @@ def schedule_tail(index: Index, appended: Edges) -> Tail:
     """`appended` is in order of departure, and its times fit the index's steps."""
     indexed = index.outbound.steps
     cut = cut_for(index, int(appended.departure[0]))
-    edges = by_departure(concatenated(_edges_after(index, cut), appended))
+    edges = by_departure(concatenated(_edges_after(index, cut), index.rows.of_edges(appended)))
     # Scheduling takes memory per row, so it works on the few rows that the tail names.
     rows, local = _compacted(np.concatenate([edges.tail, edges.head]), index.vertex_rows + len(indexed.owner))
     tails, heads = np.split(local, 2)

@@ -60,15 +60,6 @@ def _transpose(typing_context: Any, block: Any) -> Any:
     return types.void(block), generate
 
 
-def _unsigned_min(typing_context: Any, held: Any, offered: Any) -> Any:
-    """The lesser of two values, both taken as unsigned numbers as wide as the first."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.select(builder.icmp_unsigned("<", *arguments), *arguments)
-
-    return held(held, held), generate
-
-
 def _prefetch(typing_context: Any, array: Any, index: Any) -> Any:
     """Start loading the cache line of an element, counted through the flattened array."""
 
@@ -96,7 +87,6 @@ prefetch = intrinsic(_prefetch)
 lowest_bit = intrinsic(_lowest_bit)
 count_bits = intrinsic(_count_bits)
 transpose = intrinsic(_transpose)
-unsigned_min = intrinsic(_unsigned_min)
 
 
 @inlined

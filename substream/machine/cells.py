@@ -31,16 +31,17 @@ class Cells:
 
     def __init__(self, context: Any, builder: Any, array_type: Any, array: Any) -> None:
         self.builder, self.bits = builder, array_type.dtype.bitwidth
+        self._alignment = min(64, LANES * self.bits // 8)
         self.vector = ir.VectorType(ir.IntType(self.bits), LANES)
         self.data = builder.bitcast(data_of(context, builder, array_type, array), self.vector.as_pointer())
         self.forever = self.vector([2 ** (self.bits - 1) - 1] * LANES)
         self.unreached = self.vector([-(2 ** (self.bits - 1))] * LANES)
 
     def load(self, cell: Any, field: int = 0) -> Any:
-        return self.builder.load(self._pointer(cell, field), align=64)
+        return self.builder.load(self._pointer(cell, field), align=self._alignment)
 
     def store(self, cell: Any, value: Any, field: int = 0) -> None:
-        self.builder.store(value, self._pointer(cell, field), align=64)
+        self.builder.store(value, self._pointer(cell, field), align=self._alignment)
 
     def add(self, cell: Any, value: Any, field: int = 0) -> None:
         self.store(cell, self.builder.add(self.load(cell, field), value), field)

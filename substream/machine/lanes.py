@@ -83,11 +83,32 @@ def _count_vertex(typing: Any, answers: Any, row: Any, sums: Any, at: Any) -> An
     return operation(emit, answers, _CELL, sums, _CELL)
 
 
-def _add_inverse(typing: Any, answers: Any, row: Any, floor: Any, sums: Any, at: Any) -> Any:
-    """Add 1 / max(duration, floor) to the levels, in each lane that has a duration."""
+def _add_inverse(
+    typing: Any, answers: Any, row: Any, floor: Any, spacing: Any, lag: Any, sums: Any, at: Any
+) -> Any:
+    """Add 1 / max(duration, floor) to the levels, in each lane that has a duration.
 
-    def emit(code: Any, answers: Cells, row: Any, floor: Any, sums: Cells, at: Any) -> None:
-        duration = code.sitofp(answers.pick(">", answers.load(row), answers.spread(floor)), _DOUBLES)
+    Lanes of 16 bits hold the codes of a grid, as `substream.ranking.grid` describes.
+    """
+
+    def emit(
+        code: Any, answers: Cells, row: Any, floor: Any, spacing: Any, lag: Any, sums: Cells, at: Any
+    ) -> None:
+        if answers.bits == 16:
+            held, one = answers.load(row), answers.vector([1] * LANES)
+            points, lags, *lengths = (
+                code.sitofp(it, _DOUBLES)
+                for it in (
+                    code.lshr(held, one),
+                    code.and_(held, one),
+                    *map(sums.spread, (spacing, lag, floor)),
+                )
+            )
+            duration = code.fadd(code.fmul(points, lengths[0]), code.fmul(lags, lengths[1]))
+            duration = code.select(code.fcmp_ordered(">", duration, lengths[2]), duration, lengths[2])
+        else:
+            least = answers.spread(code.trunc(floor, answers.vector.element))
+            duration = code.sitofp(answers.pick(">", answers.load(row), least), _DOUBLES)
         term = _where(code, answers, row, answers.forever, code.fdiv(_DOUBLES([1.0] * LANES), duration))
         # The inverse of a 31-bit number has no bit below 2**-83, so two levels hold it.
         rounders = LEVEL_ROUNDERS[: 1 if answers.bits == 32 else 2]
@@ -97,7 +118,7 @@ def _add_inverse(typing: Any, answers: Any, row: Any, floor: Any, sums: Any, at:
             term = code.fsub(term, rounded)
         _add(code, sums, at, term, len(rounders))
 
-    return operation(emit, answers, _CELL, answers.dtype, sums, _CELL)
+    return operation(emit, answers, _CELL, *[types.int64] * 3, sums, _CELL)
 
 
 relax = intrinsic(_relax)

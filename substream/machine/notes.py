@@ -3,17 +3,21 @@
 Picked steps are counted from 1, and 0 means none.
 """
 
-WRITTEN, WRITER = 0, 1
-"""The last picked step into the row, and what `WRITTEN` then was for that step's tail."""
-BATCH = 2
+REACHED, CHANGED = 0, 1
+"""A bit per batch that has reached the row, and per batch that may have gained since its last edge out."""
+
+PARTNER = 0
+"""The head of that edge, counted from 1."""
+BATCH = 1
 """For a source, its batch, counted from 1."""
-LAST = 3
+LAST = 2
 """Plus `VALUE`, the last picked step that reads the row; plus `ANSWER`, the last that writes it."""
-SLOT = 5
+SLOT = 4
 """Plus `VALUE` or `ANSWER`."""
-ENTRY = 7
+ENTRY = 6
 """The first word of the program that reads the row's value."""
 NOTES = 8
+"""One more than is needed, so that no row straddles two cache lines."""
 
 STEPS = 2
 """The kind of a word of steps. A word of retirements has the kind `VALUE` or `ANSWER`."""

@@ -30,7 +30,7 @@ def times_of(table: Array) -> Array:
     return table[:, -2:]
 
 
-def _fields(context: Any, builder: Any, table: Any, arguments: Any) -> list[Any]:
+def step_fields(context: Any, builder: Any, table: Any, arguments: Any) -> list[Any]:
     """Pointers to the four fields of a step."""
     size, byte = table.dtype.bitwidth // 8, ir.IntType(8)
     data = builder.bitcast(data_of(context, builder, table, arguments[0]), byte.as_pointer())
@@ -44,7 +44,7 @@ def _fields(context: Any, builder: Any, table: Any, arguments: Any) -> list[Any]
 def _reader(field: int) -> Any:
     def read(typing_context: Any, table: Any, at: Any) -> Any:
         def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            return builder.load(_fields(context, builder, table, arguments)[field])
+            return builder.load(step_fields(context, builder, table, arguments)[field])
 
         return (types.uint32 if field < 2 else table.dtype)(table, types.int64), generate
 
@@ -55,7 +55,9 @@ def _put_step(
     typing_context: Any, table: Any, at: Any, tail: Any, head: Any, departure: Any, arrival: Any
 ) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        for value, pointer in zip(arguments[2:], _fields(context, builder, table, arguments), strict=True):
+        for value, pointer in zip(
+            arguments[2:], step_fields(context, builder, table, arguments), strict=True
+        ):
             builder.store(value, pointer)
 
     return types.void(table, types.int64, types.uint32, types.uint32, table.dtype, table.dtype), generate
@@ -63,7 +65,7 @@ def _put_step(
 
 def _prefetch_step(typing_context: Any, table: Any, at: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        prefetch_address(builder, _fields(context, builder, table, arguments)[0])
+        prefetch_address(builder, step_fields(context, builder, table, arguments)[0])
 
     return types.void(table, types.int64), generate
 

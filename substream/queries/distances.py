@@ -11,6 +11,7 @@ from substream.clock import Clock, Length
 from substream.columns import Dates, Ticks, vertex_columns
 from substream.contents import Contents
 from substream.errors import invalid_parameter
+from substream.jit import lean_kernel
 from substream.machine.layout import ANSWER, VALUE
 from substream.queries.passes import collect, harmonic_sum, latest_starts, least_costs, list_marked
 from substream.queries.question import Scope, page
@@ -37,19 +38,18 @@ def reach(stream: Stream, vertex: int, metric: str, scope: Scope) -> tuple[Int32
         if own == "latest_departure":
             found = -found
     else:
-        costs, workspace = own in KINDS, stream.workspace()
-        workspace.start_at(vertex)
+        costs, workspace, row = own in KINDS, stream.start_at(vertex), stream.row_of.item(vertex)
         state, marks, touched = workspace.state, workspace.marks, workspace.touched
         for leg, _ in stream.legs(workspace, scope):
             (least_costs if costs else latest_starts)(leg, own in ("hops", "fastest"), state, marks)
             if stream.inbound and leg.table is not stream.table:
                 # The tail came first. Which substreams follow depends on what it has reached.
-                marks[vertex] = 1
+                marks[row] = 1
                 written = touched[: list_marked(marks, stream.rows, touched)]
                 rows = written[state[written, VALUE] >= 0]
                 touched[: len(rows)], workspace.count = rows, len(rows)
         field = VALUE if costs or own == "latest_departure" else ANSWER
-        vertices, found = collect(state, marks, touched, vertex, stream.owner, stream.first_spare, field)
+        vertices, found = collect(state, marks, touched, row, stream.owner, stream.vertex_of, field)
         give_back(workspace)
         if costs:
             found = stream.forever - found
@@ -112,7 +112,7 @@ def distances(
     def columns() -> Columns:
         keys = ~found if metric == "latest_departure" else found
         order = least_first(keys, graph.vertices.tie_keys(vertices), end)[first:]
-        made, ticks = vertex_columns("vertex", graph.vertices, vertices[order]), found[order]
+        made, ticks = vertex_columns("vertex", graph.vertices, vertices.take(order)), found.take(order)
         made["distance"] = Ticks(ticks, clock_for(graph, metric))
         if graph.clock.unit and metric in POINTS_IN_TIME:
             made["time"] = Dates(ticks, graph.clock)
@@ -137,11 +137,28 @@ def _best_of(stream: Stream, sources: list[int], metric: str, scope: Scope) -> t
     """Of the sources that give the best distance, the first is named."""
     count = stream.graph.vertices.count
     best, giver = np.empty(count, np.int64), np.full(count, -1, np.int32)
-    beats = np.greater if metric == "latest_departure" else np.less
     for source in sources:
-        vertices, found = reach(stream, source, metric, scope)
-        better = (giver[vertices] < 0) | beats(found, best[vertices])
-        best[vertices[better]], giver[vertices[better]] = found[better], source
+        _keep_better(*reach(stream, source, metric, scope), source, metric == "latest_departure", best, giver)
     giver[sources] = -1
-    vertices = np.flatnonzero(giver >= 0).astype(np.int32)
-    return vertices, best[vertices], giver[vertices]
+    vertices = np.empty(count, np.int32)
+    size = _close_gaps(vertices, best, giver)
+    return vertices[:size], best[:size], giver[:size]
+
+
+@lean_kernel
+def _keep_better(
+    vertices: Int32s, found: Int64s, source: int, greatest: bool, best: Int64s, giver: Int32s
+) -> None:
+    for at, vertex in enumerate(vertices):
+        if giver[vertex] < 0 or (found[at] > best[vertex] if greatest else found[at] < best[vertex]):
+            best[vertex], giver[vertex] = found[at], source
+
+
+@lean_kernel
+def _close_gaps(vertices: Int32s, best: Int64s, giver: Int32s) -> int:
+    """In place, because copies would double a large query's memory."""
+    size = 0
+    for vertex in range(len(best)):
+        vertices[size], best[size], giver[size] = vertex, best[vertex], giver[vertex]
+        size += giver[vertex] >= 0
+    return size

@@ -4,62 +4,62 @@ They do not branch on the values: whether a step gains anything is too hard to p
 each row that they write, so that the reached ones can be found, in order, without reading the state.
 """
 
+from typing import Any
+
 import numpy as np
 
 from substream.arrays import Array, Int32s, Int64s, Words
 from substream.jit import inlined, kernel, lean_kernel
-from substream.machine.bits import count_bits, lowest_bit, prefetch, unsigned_min
+from substream.machine.bits import count_bits, lowest_bit, prefetch
 from substream.machine.harmonic import PARTS, add_term, total
 from substream.machine.layout import ANSWER, HOLD, ONE, VALUE
 from substream.machine.legs import Leg, outside_window, word_at, word_range
+from substream.machine.step import pass_start
 from substream.machine.table import arrival_at, departure_at, head_at, prefetch_step, tail_at
 
-_NEARLY_FULL, _AHEAD = 43, 8
-_CACHED_STEPS = 4_000_000
-_WORDS_AS_ROWS = 4
-"""Marking the steps of a word costs about as much as looking at this many rows afterwards."""
+CACHED_STEPS = 2**20
+_SPARSE, _NEARLY_FULL, _AHEAD = 16, 43, 8
 _GATHER = np.uint64(0x0102040810204080)
 
 
 @inlined
 def _pass_start(table: Array, at: np.uint64, mask: int, state: Array, marks: Array, marking: bool) -> None:
     head = head_at(table, at)
-    start = min(state[tail_at(table, at), VALUE], departure_at(table, at))
-    answer = unsigned_min(state[head, ANSWER], state.dtype.type(arrival_at(table, at) - (start & mask)))
-    state[head, VALUE], state[head, ANSWER] = max(state[head, VALUE], start), answer
+    pass_start(state, table, at, mask)
     if marking:
         marks[head] = 1
 
 
 @inlined
-def _load_ahead(leg: Leg, index: int, state: Array, marks: Array) -> None:
-    """Ask for a later word's steps, a cache line of four at a time, and for the rows of a nearer one."""
-    bits, first_step = (
-        leg.words[np.uint64(index + _AHEAD)],
-        64 * np.int64(leg.places[np.uint64(index + _AHEAD)]),
-    )
-    bits |= bits >> ONE
-    bits = (bits | bits >> np.uint64(2)) & np.uint64(0x1111111111111111)
-    while bits:
-        prefetch_step(leg.table, first_step + np.int64(lowest_bit(bits)))
-        bits &= bits - ONE
-    bits, first_step = leg.words[np.uint64(index + 2)], 64 * np.int64(leg.places[np.uint64(index + 2)])
-    while bits:
-        at = np.uint64(first_step) + lowest_bit(bits)
-        bits &= bits - ONE
-        prefetch(state, 2 * np.int64(tail_at(leg.table, at)))
-        prefetch(state, 2 * np.int64(head_at(leg.table, at)))
-        prefetch(marks, head_at(leg.table, at))
+def _pass_loading_ahead(leg: Leg, mask: int, state: Array, marks: Array, marking: bool) -> None:
+    """Each step asks for the rows of one step of the next word.
+
+    The processor foresees which steps come next only where words are well filled.
+    """
+    first, end = word_range(leg)
+    for index in range(first, end):
+        later = np.uint64(min(index + _AHEAD, end - 1))
+        bits = leg.words[later] if count_bits(leg.words[later]) <= _SPARSE else np.uint64(0)
+        while bits:
+            prefetch_step(leg.table, 64 * np.int64(leg.places[later]) + np.int64(lowest_bit(bits)))
+            bits &= bits - ONE
+        later = np.uint64(min(index + 1, end - 1))
+        next_first, next_bits = np.uint64(64 * np.int64(leg.places[later])), leg.words[later]
+        first_bit = next_bits & (~next_bits + ONE)
+        first_step, bits = word_at(leg, index)
+        while bits:
+            at, coming = first_step + lowest_bit(bits), next_first + lowest_bit(next_bits)
+            bits, next_bits = bits & (bits - ONE), next_bits & (next_bits - ONE) or first_bit
+            prefetch(state, 2 * np.int64(tail_at(leg.table, coming)))
+            prefetch(state, 2 * np.int64(head_at(leg.table, coming)))
+            if not (leg.windowed and outside_window(leg, at)):
+                _pass_start(leg.table, at, mask, state, marks, marking)
 
 
 @inlined
-def _pass_starts(leg: Leg, mask: int, state: Array, marks: Array, marking: bool) -> None:
-    if state.shape[1] != 2:  # never; after this test, the compiler knows the width
-        return
+def _pass_in_cache(leg: Leg, mask: int, state: Array, marks: Array, marking: bool) -> None:
     first, end = word_range(leg)
     for index in range(first, end):
-        if len(leg.table) > _CACHED_STEPS and index + _AHEAD < end:
-            _load_ahead(leg, index, state, marks)
         first_step, bits = word_at(leg, index)
         # Finding the bits of a word that is nearly full costs more than its other steps, which are harmless.
         if (
@@ -77,6 +77,16 @@ def _pass_starts(leg: Leg, mask: int, state: Array, marks: Array, marking: bool)
             bits &= bits - ONE
             if not (leg.windowed and outside_window(leg, at)):
                 _pass_start(leg.table, at, mask, state, marks, marking)
+
+
+@inlined
+def _pass_starts(leg: Leg, mask: int, state: Array, marks: Array, marking: bool) -> None:
+    if state.shape[1] != 2:  # never; after this test, the compiler knows the width
+        return
+    if len(leg.table) > CACHED_STEPS:
+        _pass_loading_ahead(leg, mask, state, marks, marking)
+    else:
+        _pass_in_cache(leg, mask, state, marks, marking)
 
 
 @lean_kernel
@@ -129,46 +139,82 @@ def list_marked(marks: Array, rows: int, touched: Int32s) -> int:
     return int(np.int64(count))
 
 
-@kernel
-def collect(
-    state: Array, marks: Array, touched: Int32s, source: int, owner: Int32s, first_spare: int, field: int
-) -> tuple[Int32s, Int64s]:
-    """Each reached vertex but the source, in order, with a field of its state. Leaves all clean.
+@inlined
+def _clear(state: Array, row: np.uint64) -> None:
+    state[row, VALUE], state[row, ANSWER] = np.iinfo(state.dtype).min, np.iinfo(state.dtype).max
 
-    An inbound pass writes to spare rows, and may end before it has copied them to their vertices.
-    """
-    unreached, forever = np.iinfo(state.dtype).min, np.iinfo(state.dtype).max
-    count, newly_marked = list_marked(marks, first_spare + len(owner), touched), False
-    while count and touched[count - 1] >= first_spare:
-        count -= 1
-        row = np.uint32(touched[count])
-        vertex = np.uint32(owner[row - first_spare])
-        newly_marked |= marks[vertex] == 0 and vertex != source
-        state[vertex, VALUE] = max(state[vertex, VALUE], state[row, VALUE])
-        state[vertex, ANSWER] = min(state[vertex, ANSWER], state[row, ANSWER])
-        state[row, VALUE], state[row, ANSWER], marks[row] = unreached, forever, 0
-        marks[vertex] |= vertex != source
-    if newly_marked:
-        count = list_marked(marks, first_spare, touched)
-    state[source, VALUE], state[source, ANSWER] = unreached, forever
-    vertices, found = np.empty(count, np.int32), np.empty(count, np.int64)
-    size = np.uint64(0)
-    for turn in range(np.uint64(count if state.shape[1] == 2 else 0)):
-        vertex = np.uint32(touched[turn])
-        vertices[size], found[size] = vertex, state[vertex, np.uint64(field)]
-        size += np.uint64(state[vertex, VALUE] >= 0)
-        state[vertex, VALUE], state[vertex, ANSWER], marks[vertex] = unreached, forever, 0
-    return vertices[:size], found[:size]
+
+@inlined
+def _fold(state: Array, spare: np.uint64, row: np.uint64) -> None:
+    """An inbound pass writes to spare rows, and may end before it has copied them to their owners."""
+    state[row, VALUE] = max(state[row, VALUE], state[spare, VALUE])
+    state[row, ANSWER] = min(state[row, ANSWER], state[spare, ANSWER])
+    _clear(state, spare)
+
+
+@inlined
+def _take(state: Array, row: np.uint64, field: int, vertex: int, into: Any, size: np.uint64) -> np.uint64:
+    into[0][size], into[1][size] = vertex, state[row, np.uint64(field)]
+    size += np.uint64(state[row, VALUE] >= 0)
+    _clear(state, row)
+    return size
 
 
 @lean_kernel
-def _durations(leg: Leg, vertices: int, spares: tuple[int, int], state: Array, marks: Array) -> None:
-    leg, mask = Leg(leg.table, leg.places, leg.words, leg.first, leg.end, 0, 0, False), state.dtype.type(-1)
-    first_word, end_word = word_range(leg)
-    if _WORDS_AS_ROWS * (end_word - first_word) < vertices + spares[1] - spares[0]:
+def _settle_marks(state: Array, marks: Array, touched: Int32s, source: int, owner: Int32s, rows: int) -> int:
+    """List the marked ones of the vertices' `rows`, with the spare rows folded into them."""
+    count, newly_marked = list_marked(marks, rows + len(owner), touched), False
+    while count and touched[count - 1] >= rows:
+        count -= 1
+        spare = np.uint64(touched[count])
+        row = np.uint64(owner[touched[count] - rows])
+        newly_marked |= marks[row] == 0 and row != source
+        _fold(state, spare, row)
+        marks[spare] = 0
+        marks[row] |= row != source
+    return list_marked(marks, rows, touched) if newly_marked else count
+
+
+@lean_kernel
+def _take_listed(state: Array, marks: Array, rows: Int32s, field: int, vertex_of: Int32s, into: Any) -> int:
+    size = np.uint64(0)
+    for turn in range(np.uint64(len(rows) if state.shape[1] == 2 else 0)):
+        row = np.uint64(np.uint32(rows[turn]))
+        size, marks[row] = _take(state, row, field, vertex_of[row], into, size), 0
+    return int(np.int64(size))
+
+
+@lean_kernel
+def _take_all(state: Array, source: int, owner: Int32s, vertex_of: Int32s, rows: int, into: Any) -> int:
+    for spare in range(len(owner)):
+        _fold(state, np.uint64(len(vertex_of) + spare), np.uint64(owner[spare]))
+    _clear(state, np.uint64(source))
+    size = np.uint64(0)
+    for row in range(np.uint64(rows if state.shape[1] == 2 else 0)):
+        size = _take(state, np.uint64(row), ANSWER, vertex_of[row], into, size)
+    return int(np.int64(size))
+
+
+@kernel
+def collect(
+    state: Array, marks: Array, touched: Int32s, source: int, owner: Int32s, vertex_of: Int32s, field: int
+) -> tuple[Int32s, Int64s]:
+    """Each reached vertex but that of the `source` row, with a field of its state. Leaves all clean."""
+    count = _settle_marks(state, marks, touched, source, owner, len(vertex_of))
+    _clear(state, np.uint64(source))
+    into = np.empty(count, np.int32), np.empty(count, np.int64)
+    size = _take_listed(state, marks, touched[:count], field, vertex_of, into)
+    return into[0][:size], into[1][:size]
+
+
+@lean_kernel
+def _durations(
+    table: Array, places: Int32s, words: Words, first: int, state: Array, marks: Array, marking: bool
+) -> None:
+    leg, mask = Leg(table, places, words, first, len(table), 0, 0, False), state.dtype.type(-1)
+    if marking:
         _pass_starts(leg, mask, state, marks, True)
     else:
-        marks[:vertices] = marks[spares[0] : spares[1]] = 1
         _pass_starts(leg, mask, state, marks, False)
 
 
@@ -178,17 +224,22 @@ def fastest(
     places: Int32s,
     words: Words,
     owner: Int32s,
+    vertex_of: Int32s,
     numbers: tuple[int, int, int, int],
     state: Array,
     marks: Array,
     touched: Int32s,
 ) -> tuple[Int32s, Int64s]:
     """The commonest query in one call: no window and no tail. On a small graph, the calls cost most."""
-    source, first, vertices, first_spare = numbers
+    source, first, vertices, edges = numbers
     state[source, VALUE] = np.iinfo(state.dtype).max
-    leg = Leg(table, places, words, first, len(table), 0, 0, False)
-    _durations(leg, vertices, (first_spare, first_spare + len(owner)), state, marks)
-    return collect(state, marks, touched, source, owner, first_spare, ANSWER)
+    marking = edges < vertices + len(owner)
+    _durations(table, places, words, first, state, marks, marking)
+    if marking:
+        return collect(state, marks, touched, source, owner, vertex_of, ANSWER)
+    into = np.empty(vertices, np.int32), np.empty(vertices, np.int64)
+    size = _take_all(state, source, owner, vertex_of, vertices, into)
+    return into[0][:size], into[1][:size]
 
 
 @kernel

@@ -26,6 +26,7 @@ class Stream:
         self.graph, self.inbound, self.tail = graph, inbound, graph.tail
         self.side = graph.index.inbound if inbound else graph.index.outbound
         self.table, self.first_spare = self.side.steps.table, graph.index.vertex_rows
+        self.row_of, self.vertex_of = graph.index.rows
         self.owner = self.tail.owner if self.tail else self.side.steps.owner
         self.rows, self.forever = self.first_spare + len(self.owner), forever_of(self.table)
         self.has_cycles = graph.index.has_cycles or bool(self.tail and has_cycles(self.tail.outbound))
@@ -35,10 +36,24 @@ class Stream:
     def fastest(self, vertex: int) -> tuple[Int32s, Int64s]:
         """In the plain scope."""
         side, space = self.side, borrow(self.rows, self.table.dtype)
-        places, words = side.bitmaps.one(side.substream_of.item(vertex))
-        numbers = (vertex, side.first.item(vertex), len(side.first), self.first_spare)
+        number = side.substream_of.item(vertex)
+        places, words = side.bitmaps.one(number)
+        numbers = (
+            self.row_of.item(vertex),
+            side.first.item(vertex),
+            len(side.first),
+            side.sizes.item(number),
+        )
         found = fastest(
-            self.table, places, words, self.owner, numbers, space.state, space.marks, space.touched
+            self.table,
+            places,
+            words,
+            self.owner,
+            self.vertex_of,
+            numbers,
+            space.state,
+            space.marks,
+            space.touched,
         )
         give_back(space)
         return found
@@ -46,13 +61,18 @@ class Stream:
     def workspace(self) -> Workspace:
         return borrow(self.rows, self.table.dtype)
 
+    def start_at(self, vertex: int) -> Workspace:
+        workspace = self.workspace()
+        workspace.start_at(self.row_of.item(vertex))
+        return workspace
+
     def substream(self, vertex: int) -> int:
         return self.side.substream_of.item(vertex) if vertex < len(self.side.first) else 0
 
     def vertices_of(self, rows: Int32s) -> Int32s:
-        vertices, spare = rows.astype(np.int32), rows >= self.first_spare
-        vertices[spare] = self.owner[rows[spare] - self.first_spare]
-        return vertices
+        own, spare = rows.astype(np.int32), rows >= self.first_spare
+        own[spare] = self.owner[rows[spare] - self.first_spare]
+        return self.vertex_of[own]
 
     def edges_of(self, steps: Array) -> Edges:
         """Between vertices, with times as the steps have them."""
@@ -80,7 +100,12 @@ class Stream:
         if target is not None:
             if tail:
                 tail_end = (
-                    int(np.flatnonzero(ends_of(tail.outbound.table)[:, HEAD] == target).max(initial=-1)) + 1
+                    int(
+                        np.flatnonzero(ends_of(tail.outbound.table)[:, HEAD] == self.row_of[target]).max(
+                            initial=-1
+                        )
+                    )
+                    + 1
                 )
             if not tail_end:
                 end = min(
@@ -110,7 +135,8 @@ class Stream:
     def _bitmap(self, workspace: Workspace) -> tuple[Int32s, Words, int]:
         """The steps that the reached rows can use, and the first of them."""
         side = self.side
-        if workspace.count == 1 and (vertex := workspace.touched.item(0)) < len(side.first):
+        if workspace.count == 1 and (row := workspace.touched.item(0)) < len(side.first):
+            vertex = self.vertex_of.item(row)
             return *side.bitmaps.one(side.substream_of.item(vertex)), side.first.item(vertex)
         vertices = self.vertices_of(workspace.reached())
         vertices = vertices[vertices < len(side.first)]

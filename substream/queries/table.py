@@ -81,22 +81,32 @@ def _fill(
     for first in range(0, len(order), LANES):
         batch = order[first : first + LANES]
         shared = len(batch) > 2 and not needs_walks(stream, metric, scope)
-        if shared and (cells := _together(stream, sources[batch], targets, metric, scope, lanes)):
+        rows = stream.row_of[sources[batch]], stream.row_of[targets]
+        if shared and (cells := _together(stream, *rows, metric, scope, lanes)):
             found[batch], present[batch] = cells
             continue
         for row in batch:
-            vertices, distances = reach(stream, int(sources[row]), metric, scope)
-            lanes.slot_of[vertices] = np.arange(1, len(vertices) + 1, dtype=np.int32)
-            places = lanes.slot_of[targets]
-            present[row] = places > 0
-            found[row, places > 0] = distances[places[places > 0] - 1]
-            lanes.slot_of[vertices] = 0
+            found[row], present[row] = _alone(stream, int(sources[row]), targets, metric, scope)
     return found, present
+
+
+def _alone(stream: Stream, source: int, targets: Int32s, metric: str, scope: Scope) -> tuple[Int64s, Array]:
+    vertices, distances = reach(stream, source, metric, scope)
+    wanted = np.zeros(stream.first_spare, np.bool_)
+    wanted[targets] = True
+    hits = np.flatnonzero(wanted[vertices])
+    if not len(hits):
+        return np.zeros(len(targets), np.int64), np.zeros(len(targets), np.bool_)
+    hits = hits[np.argsort(vertices[hits])]
+    nearest = hits.take(np.searchsorted(vertices[hits], targets), mode="clip")
+    present = vertices[nearest] == targets
+    return distances[nearest] * present, present
 
 
 def _together(
     stream: Stream, sources: Int32s, targets: Int32s, metric: str, scope: Scope, lanes: _Lanes
 ) -> tuple[Int64s, Array] | None:
+    """Between rows. None if they reach more rows than the lanes have room for."""
     workspace, used = stream.workspace(), len(sources) + 1
     workspace.touched[: len(sources)], workspace.count = sources, len(sources)
     legs = list(stream.legs(workspace, scope))

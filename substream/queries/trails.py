@@ -36,13 +36,12 @@ class _Log(NamedTuple):
 
 def walks_to(stream: Stream, source: int, target: int, metric: str, scope: Scope, ideal: int) -> Walks:
     """Ever better walks to the target, and the edges on them. Outbound only."""
-    workspace = stream.workspace()
-    workspace.start_at(source)
-    workspace.state[source, ANSWER] = -1
+    workspace = stream.start_at(source)
+    workspace.state[stream.row_of[source], ANSWER] = -1
     legs = [leg for leg, _ in stream.legs(workspace, scope, target)]
     room = sum(leg.end - leg.first for leg in legs)  # only the pages that are written take memory
     log = _Log(np.empty((room, 2), np.int32), np.empty((room, 2), np.int64), np.array([1, 0, 0, 0]))
-    goal = _Goal(target, KINDS.get(metric, START), ideal)
+    goal = _Goal(stream.row_of.item(target), KINDS.get(metric, START), ideal)
     for leg in legs:
         shift = 0 if leg.table is stream.table else len(stream.table)
         if not log.counts[_DONE]:

@@ -18,12 +18,11 @@ def usable_edges(
     stream: Stream, source: int, scope: Scope, target: int | None = None, first_only: bool = False
 ) -> Edges:
     """With a `target`, only as far as its last incoming edge; with `first_only`, its first usable one."""
-    workspace, pieces = stream.workspace(), [stream.table[:0]]
-    workspace.start_at(source)
+    workspace, pieces = stream.start_at(source), [stream.table[:0]]
     wait = stream.forever if scope.max_wait is None else scope.max_wait
     # Ending inside a cycle would keep some of its edges, and lose those that lead to them.
     target = None if stream.has_cycles else target
-    stop = target if first_only and target is not None and target != source else -1
+    stop = stream.row_of.item(target) if first_only and target is not None and target != source else -1
     for leg, real in stream.legs(workspace, scope, target):
         if stop >= 0 and workspace.state[stop, VALUE] >= 0:
             break

@@ -19,8 +19,8 @@ class Workspace:
         self.count = 0
         self.marks = np.zeros(rows // 64 * 64 + 64, np.uint8)
 
-    def start_at(self, source: int) -> None:
-        self.state[source, VALUE], self.touched[0], self.count = self.forever, source, 1
+    def start_at(self, row: int) -> None:
+        self.state[row, VALUE], self.touched[0], self.count = self.forever, row, 1
 
     def reached(self) -> Int32s:
         return self.touched[: self.count]

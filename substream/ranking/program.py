@@ -16,7 +16,7 @@ from substream.arrays import Array, Int32s, Words
 from substream.jit import inlined, lean_kernel
 from substream.machine.bits import transpose
 from substream.machine.layout import ANSWER, ARRIVAL, DEPARTURE, HEAD, ONE, TAIL, VALUE
-from substream.machine.notes import ENTRY, INTO, LAST, NOTES, SLOT, STEPS
+from substream.machine.notes import ENTRY, INTO, LAST, NOTES, REACHED, SLOT, STEPS
 from substream.machine.table import arrival_at, departure_at, head_at, tail_at
 from substream.ranking.waves import BATCHES, Picks
 
@@ -87,13 +87,13 @@ def _retire(
     for bit in range(size):
         row = np.uint32(program.ended[kind, waiting - size + bit])
         program.table[64 * word + bit, TAIL] = program.free[kind, spare + bit] = picks.notes[row, SLOT + kind]
-        program.block[bit], picks.notes[row, LAST + kind] = picks.reached_by[row], -word
+        program.block[bit], picks.notes[row, LAST + kind] = picks.batches[row, REACHED], -word
     return _close(program, word, kind, size, batches), waiting - size, spare + size
 
 
 @lean_kernel
 def write_program(
-    steps: Array, real: Words, count: int, batches: int, picks: Picks, program: Program
+    steps: Array, real: Words, count: int, batches: int, forever: int, picks: Picks, program: Program
 ) -> tuple[int, int, int]:
     """Return how many words it has, and how many slots it needs for values and for answers."""
     notes, table, free, ended = picks.notes, program.table, program.free, program.ended
@@ -117,7 +117,8 @@ def write_program(
             table[into, INTO], spare_answers, answers = _slot(
                 notes, head, ANSWER, free, spare_answers, answers
             )
-            table[into, DEPARTURE], table[into, ARRIVAL] = departure_at(steps, at), arrival_at(steps, at)
+            table[into, DEPARTURE] = min(departure_at(steps, at), forever)  # the lanes may be narrower
+            table[into, ARRIVAL] = arrival_at(steps, at)
             program.block[np.uint64(bit)] = picks.users[np.uint64(first + bit)]
             counted |= (real[at >> np.uint64(6)] >> (at & np.uint64(63)) & ONE) << np.uint64(bit)
             ended[VALUE, np.uint64(ended_values)], ended[ANSWER, np.uint64(ended_answers)] = tail, head

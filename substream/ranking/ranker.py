@@ -30,6 +30,13 @@ class Question(NamedTuple):
     scope: Scope
 
 
+class Scored(NamedTuple):
+    sources: Int32s
+    scores: Floats
+    best: int | None = None
+    """If set, the sources are only enough to hold this many of the best."""
+
+
 class Ranker:
     """Scores are in ticks. A vertex that is not among the `sources` scores 0."""
 
@@ -74,8 +81,20 @@ class Ranker:
         in_parallel(score_some, range(0, len(sources), _SOURCES_PER_TURN), threads)
         return scores
 
-    def contenders(self, count: int, progress: Progress = silent) -> Int32s | None:
-        """Sources that hold the best `count`, ties included. None where scoring all is as quick."""
+    def best_few(self, count: int | None, progress: Progress = silent) -> Scored | None:
+        """Enough sources for the best `count`. None where scoring all is as quick."""
+        some = self._contenders(count, part(progress, 0, 0.5)) if count else None
+        return None if some is None else Scored(some, self.scores(some, part(progress, 0.5, 1)), count)
+
+    def everyone(self, progress: Progress = silent) -> Scored:
+        return Scored(self.sources, self.scores(self.sources, progress))
+
+    @property
+    def _run(self) -> int:
+        return self._scorer.width * _RUN_BATCHES if self._scorer else 1
+
+    def _contenders(self, count: int, progress: Progress) -> Int32s | None:
+        """Sources that hold the best `count`, ties included."""
         if (
             not self._scorer
             or self._question.measure != "closeness"
@@ -91,17 +110,6 @@ class Ranker:
         chosen = np.zeros(vertices, np.bool_)
         chosen[found] = True
         return self.sources[chosen[self.sources]]
-
-    def best(self, count: int | None, progress: Progress = silent) -> tuple[Int32s, Floats]:
-        """Sources with their scores: all of them, or enough for the best `count`."""
-        some = None if count is None else self.contenders(count, part(progress, 0, 0.5))
-        if some is None:
-            return self.sources, self.scores(self.sources, progress)
-        return some, self.scores(some, part(progress, 0.5, 1))
-
-    @property
-    def _run(self) -> int:
-        return self._scorer.width * _RUN_BATCHES if self._scorer else 1
 
     def _edges_in_question(self) -> Edges:
         edges, (start, end, _) = self._graph.edges(), self._question.scope

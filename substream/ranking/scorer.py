@@ -3,19 +3,21 @@
 import math
 from collections.abc import Callable
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from substream.arrays import Floats, Int32s
+from substream.arrays import Floats, Int32s, Int64s
 from substream.edges import Edges
 from substream.index.order import Outlook, look_ahead
 from substream.index.steps import Steps, time_type, to_steps
 from substream.machine.cells import LANES, new_cells
 from substream.machine.harmonic import LEVELS, PARTS
 from substream.progress import Progress, silent
+from substream.ranking.grid import Grid, on_grid
 from substream.ranking.program import new_program, write_program
 from substream.ranking.sweep import REACHABLE_EDGES, State, Task, sweep
-from substream.ranking.waves import BATCHES, forget, new_picks, pick
+from substream.ranking.waves import BATCHES, forget, form_waves, new_picks, pick
 from substream.threads import cores, in_parallel, watched
 
 _STEPS_PER_CALL = 4_000_000
@@ -28,9 +30,9 @@ _CACHE_BYTES, _MOST_STATE_BYTES = 4 * 2**20, 256 * 2**20
 
 
 class _Workspace:
-    def __init__(self, steps: Steps, rows: int) -> None:
+    def __init__(self, steps: Steps, rows: int, dtype: Any) -> None:
         self.picks, self.program = new_picks(len(steps.table), rows), new_program(steps.table, rows)
-        self._dtype, self._cells = steps.table.dtype, 0
+        self._dtype, self._cells = dtype, 0
         self._state: State | None = None
 
     def state(self, cells: int) -> State:
@@ -49,37 +51,40 @@ class Scorer:
     """Exact scores, in ticks, of any sources of a graph whose edges are in order of departure."""
 
     def __init__(self, edges: Edges, vertices: int, floor: int, progress: Progress = silent) -> None:
-        origin = int(edges.departure[0])
-        dtype = time_type(max(int(edges.arrival.max()) - origin, floor))
+        span = int(edges.arrival.max()) - int(edges.departure[0])
 
-        def prepare() -> tuple[Steps, Outlook]:
-            steps = to_steps(edges, vertices, origin, dtype)
-            return steps, look_ahead(steps, vertices)
+        def prepare() -> tuple[Steps, Outlook, Grid | None]:
+            own, grid = on_grid(edges, span) or (edges, None)
+            dtype = np.int32 if grid else time_type(max(span, floor))
+            steps = to_steps(own, vertices, int(own.departure[0]), dtype)
+            return steps, look_ahead(steps, vertices), grid
 
-        self._steps, self._outlook = watched(prepare, lambda: progress("preparing", 0.0), len(edges.tail))
-        self._vertices, self._floor = vertices, floor
+        self._steps, self._outlook, grid = watched(
+            prepare, lambda: progress("preparing", 0.0), len(edges.tail)
+        )
+        self._lane_type = np.dtype(np.int16) if grid else self._steps.table.dtype
+        self._vertices, self._floor, self._grid = vertices, floor, grid or Grid(0, 0)
         self._idle: list[_Workspace] = []
         self.sources = self._outlook.sources
         """The vertices with an outgoing edge. Neighbours in this order share their passes best."""
-        self.width = _WIDE if vertices > _MANY_VERTICES else _NARROW
+        self.width = _WIDE if vertices > _MANY_VERTICES else 2 * _NARROW if grid else _NARROW
         """Sources per batch."""
 
     def scores(self, sources: Int32s, measure: int, threads: int | None, progress: Progress) -> Floats:
-        threads, batches = threads or cores(), math.ceil(len(sources) / self.width)
-        per_wave = self.width * min(BATCHES, max(1, math.ceil(batches / (2 * threads - 1))))
+        threads = threads or cores()
         scores, done = np.empty(len(sources)), [0]
 
         def report(count: int) -> None:
             done[0] += count
             progress("ranking", min(1.0, done[0] / len(sources)))
 
-        def score_wave(start: int) -> None:
-            workspace = self._workspace()
-            self._sweep(sources[start : start + per_wave], measure, workspace, scores[start:], report)
+        def score_wave(places: Int64s) -> None:
+            workspace, found = self._workspace(), np.empty(len(places))
+            self._sweep(sources.take(places), measure, workspace, found, report)
             self._idle.append(workspace)  # not after a failure, which may have left it dirty
+            scores[places] = found
 
-        # The order ends with the sources that reach most. Starting there leaves short waves for last.
-        in_parallel(score_wave, range(0, len(sources), per_wave)[::-1], threads)
+        in_parallel(score_wave, form_waves(len(sources), self.width, threads), threads)
         return scores
 
     @cached_property
@@ -93,10 +98,13 @@ class Scorer:
         steps = int(np.bitwise_count(workspace.picks.users[:count]).sum())
         forget(self._steps.table, count, sample, workspace.picks)
         self._idle.append(workspace)
-        return steps / len(chosen) * batches * self.width * (0.6e-9 if self.width == _WIDE else 0.4e-9)
+        return steps / len(chosen) * batches * (77e-9 if self.width == _WIDE else 13e-9)
 
     def _pick(self, sources: Int32s, first_spare: int, workspace: _Workspace) -> int:
-        stretch = int(self._outlook.first[sources].min()), int(self._outlook.last[sources].max()) + 1
+        stretch = (
+            int(self._outlook.first.take(sources).min()),
+            int(self._outlook.last.take(sources).max()) + 1,
+        )
         return pick(self._steps.table, stretch, sources, self.width, first_spare, workspace.picks)
 
     def _sweep(
@@ -106,11 +114,12 @@ class Scorer:
         count = self._pick(sources, 0 if measure == REACHABLE_EDGES else self._vertices, space)
         report(0)
         batches = math.ceil(len(sources) / self.width)
-        end, *slots = write_program(table, real, count, batches, space.picks, space.program)
-        notes = space.picks.notes[sources]
+        forever = np.iinfo(self._lane_type).max
+        end, *slots = write_program(table, real, count, batches, forever, space.picks, space.program)
+        notes = space.picks.notes.take(sources, axis=0)
         forget(table, count, sources, space.picks)
 
-        lane_bytes, width = 2 * max(slots) * table.itemsize, self.width
+        lane_bytes, width = 2 * max(slots) * self._lane_type.itemsize, self.width
         while width > LANES and width * lane_bytes > _MOST_STATE_BYTES:
             width //= 2
         state, misses = space.state(max(slots) * width // LANES), width * lane_bytes > _CACHE_BYTES
@@ -120,7 +129,14 @@ class Scorer:
             some = (first, min(first + per_call, passes))
             for word in range(0, max(end, 1), words):
                 task = Task(
-                    measure, self._floor, self.width, width, some, (word, min(word + words, end)), misses
+                    measure,
+                    self._floor,
+                    self._grid,
+                    self.width,
+                    width,
+                    some,
+                    (word, min(word + words, end)),
+                    misses,
                 )
                 sweep(space.program, notes, task, state, scores)
                 report((some[1] - first) * width if word + words >= end else 0)
@@ -129,4 +145,4 @@ class Scorer:
         try:
             return self._idle.pop()
         except IndexError:
-            return _Workspace(self._steps, self._vertices + len(self._steps.owner))
+            return _Workspace(self._steps, self._vertices + len(self._steps.owner), self._lane_type)

@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from substream.arrays import Floats, Int32s
+from substream.arrays import Floats
 from substream.columns import Plain, vertex_columns
 from substream.contents import Contents
 from substream.errors import invalid_parameter
 from substream.queries.distances import in_units
 from substream.queries.question import Scope, page
-from substream.ranking.ranker import Question
+from substream.ranking.ranker import Question, Scored
 from substream.results import Columns, Ranking
 from substream.sorting import least_first
 from substream.terms import MEASURES
@@ -24,7 +24,7 @@ class Standings(NamedTuple):
     labels: Callable[[slice], Columns]
     """The ids, and names, of some of the rows."""
     total: float | None
-    """The sum over all vertices. None if only the best few are known."""
+    """The sum over all vertices. None if only the best few are known, or it was not asked for."""
     vertices: int
     edges: int
 
@@ -41,8 +41,9 @@ def is_inbound(direction: str) -> bool:
     return direction == "in"
 
 
-def standings(graph: Contents, measure: str, sources: Int32s, scores: Floats, count: int | None) -> Standings:
+def standings(graph: Contents, measure: str, scored: Scored, summed: bool = True) -> Standings:
     """All vertices in order; or the best `count`, if the sources are only those that hold them."""
+    sources, scores, count = scored
     if count is None:
         everyone = np.zeros(graph.vertices.count)
         everyone[sources] = scores
@@ -52,9 +53,9 @@ def standings(graph: Contents, measure: str, sources: Int32s, scores: Floats, co
     # The bits of numbers that are not negative are in the numbers' order.
     order = least_first(-scores.view(np.int64), graph.vertices.tie_keys(sources), count or len(sources))
     return Standings(
-        scores[order],
-        lambda rows: vertex_columns("vertex", graph.vertices, sources[order[rows]]),
-        None if count else math.fsum(scores.data),
+        scores.take(order),
+        lambda rows: vertex_columns("vertex", graph.vertices, sources.take(order[rows])),
+        math.fsum(scores.data) if summed and not count else None,
         graph.vertices.count,
         graph.edge_count,
     )

@@ -12,6 +12,7 @@ from substream.machine.harmonic import LEVELS, MOST_PENDING, PARTS, add_term, to
 from substream.machine.lanes import add_inverse, count_reached, count_vertex, fill, relax
 from substream.machine.layout import ANSWER, ARRIVAL, DEPARTURE, HEAD, ONE, TAIL, VALUE
 from substream.machine.notes import ENTRY, INTO, LAST, SLOT, STEPS
+from substream.ranking.grid import Grid
 from substream.ranking.program import Program
 
 CLOSENESS, REACH, REACHABLE_EDGES = range(3)
@@ -21,6 +22,8 @@ _AHEAD = 3
 class Task(NamedTuple):
     measure: int
     floor: int
+    grid: Grid
+    """What lanes of 16 bits count in."""
     batch_width: int
     width: int
     """Sources per pass. A batch whose state would be too large takes several."""
@@ -45,6 +48,7 @@ def sweep(program: Program, notes: Int32s, task: Task, state: State, scores: Flo
     table, kinds, cells = program.table, program.kinds, task.width // LANES
     if table.shape[1] != INTO + 1:  # never; after this test, the compiler knows the width
         return
+    usual_cells = 4 if np.iinfo(state.values.dtype).bits == 16 else 2
     for number in range(task.passes[0], task.passes[1]):
         first = number * task.width
         ours, substream = notes[first : first + task.width], program.bitmaps[first // task.batch_width]
@@ -69,8 +73,8 @@ def sweep(program: Program, notes: Int32s, task: Task, state: State, scores: Flo
                     terms = _settle(task, state, scores[first:], len(ours))
             elif task.measure == REACHABLE_EDGES:
                 _count_edges(table, first_step, bits, program.real[word], cells, state)
-            elif cells == 2:  # a constant, so that the loop over the cells is unrolled
-                _relax_all(table, first_step, bits, 2, state)
+            elif cells == usual_cells:  # a constant, so that the loop over the cells is unrolled
+                _relax_all(table, first_step, bits, usual_cells, state)
             else:
                 _relax_all(table, first_step, bits, cells, state)
         _settle(task, state, scores[first:], len(ours))
@@ -155,7 +159,7 @@ def _count_edges(
 def _retire(
     table: Array, first_step: np.uint64, bits: np.uint64, cells: int, kind: int, task: Task, state: State
 ) -> None:
-    limits = np.iinfo(state.values.dtype)
+    limits, (spacing, lag) = np.iinfo(state.values.dtype), task.grid
     while bits:
         slot = np.uint32(table[first_step + lowest_bit(bits), TAIL])
         bits &= bits - ONE
@@ -165,7 +169,7 @@ def _retire(
                 fill(state.values, row, limits.min)
                 continue
             if task.measure == CLOSENESS:
-                add_inverse(state.answers, row, task.floor, state.pending, LEVELS * cell)
+                add_inverse(state.answers, row, task.floor, spacing, lag, state.pending, LEVELS * cell)
             elif task.measure == REACH:
                 count_vertex(state.answers, row, state.pending, LEVELS * cell)
             fill(state.answers, row, limits.max)

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from substream.arrays import Array, Int32s, Words
-from substream.jit import lean_kernel
+from substream.arrays import Array, Int32s, Int64s, Words
+from substream.jit import inlined, lean_kernel
 from substream.machine.layout import ANSWER, ONE, VALUE
-from substream.machine.notes import BATCH, LAST, NOTES, WRITER, WRITTEN
+from substream.machine.notes import BATCH, CHANGED, LAST, NOTES, PARTNER, REACHED
 from substream.machine.table import head_at, tail_at
 
 BATCHES = 64
@@ -19,14 +19,27 @@ class Picks(NamedTuple):
     steps: Int32s
     users: Words
     """Per picked step, a bit for each batch that needs it."""
-    reached_by: Words
+    batches: Words
     notes: Int32s
     """Per row. `forget` leaves both zero again."""
 
 
+def form_waves(sources: int, width: int, threads: int) -> list[Int64s]:
+    """Each wave's places in the order of the sources, such that all threads end at about the same time."""
+    batches = -(-sources // width)
+    rounds = -(-batches // (threads * BATCHES))
+    if rounds <= 1:
+        waves = [np.arange(first, batches, threads) for first in range(min(threads, batches))]
+    else:
+        # The order ends with the sources that reach most. Starting there leaves short waves for last.
+        waves = np.array_split(np.arange(batches), rounds * threads)[::-1]
+    places = [(wave[:, None] * width + np.arange(width)).ravel() for wave in waves]
+    return [some[some < sources] for some in places]
+
+
 def new_picks(steps: int, rows: int) -> Picks:
     notes = np.zeros((rows, NOTES), np.int32)
-    return Picks(np.empty(steps, np.int32), np.empty(steps, np.uint64), np.zeros(rows, np.uint64), notes)
+    return Picks(np.empty(steps, np.int32), np.empty(steps, np.uint64), np.zeros((rows, 2), np.uint64), notes)
 
 
 @lean_kernel
@@ -35,36 +48,51 @@ def pick(
 ) -> int:
     """Return how many steps were picked. With a `first_spare` of 0, those are all the usable ones.
 
-    Otherwise loops are left out, and so is an edge if the last one into its head brought the same
-    value from the same tail. That one arrived no later, so only a walk that starts here can gain.
+    Otherwise loops are left out, and so are repeats: if a tail's last edge had the same head, that head
+    already has all that the tail had then, or has had from it since, and had it no later. So only the
+    batches in which the tail has gained otherwise, or is a source, need the edge.
     """
-    steps, users, reached_by, notes = picks
+    steps, users, batches, notes = picks
+    if notes.shape[1] != NOTES or batches.shape[1] != 2:
+        return 0  # never; after this test, the compiler knows the widths
     for number, source in enumerate(sources):
-        reached_by[source], notes[source, BATCH] = ONE << np.uint64(number // width), number // width + 1
+        batches[source, REACHED], notes[source, BATCH] = (
+            ONE << np.uint64(number // width),
+            number // width + 1,
+        )
     count = 0
     for at in range(np.uint64(stretch[0]), np.uint64(stretch[1])):
         tail = tail_at(table, at)
-        batches = reached_by[tail]
-        if not batches:
+        needing = batches[tail, REACHED]
+        if not needing:
             continue
         head = head_at(table, at)
-        if tail < first_spare and (tail == head or notes[head, WRITER] == notes[tail, WRITTEN] != 0):
-            if tail == head or not notes[tail, BATCH]:
+        if max(tail, head) < first_spare:
+            if tail == head:
                 continue
-            batches = ONE << np.uint64(notes[tail, BATCH] - 1)
-        steps[np.uint64(count)], users[np.uint64(count)] = at, batches
+            own = np.uint64(notes[tail, BATCH] != 0) << np.uint64(notes[tail, BATCH] - 1 & 63)
+            needing &= batches[tail, CHANGED] | own | _all_if(notes[tail, PARTNER] != head + 1)
+            notes[tail, PARTNER], batches[tail, CHANGED] = head + 1, 0
+            if not needing:
+                continue
+        steps[np.uint64(count)], users[np.uint64(count)] = at, needing
         count += 1
-        reached_by[head] |= batches
-        notes[head, WRITER] = notes[tail, WRITTEN]
-        notes[head, WRITTEN] = notes[head, LAST + ANSWER] = notes[tail, LAST + VALUE] = count
+        batches[head, REACHED] |= needing
+        batches[head, CHANGED] |= needing & _all_if(notes[head, PARTNER] != tail + 1)
+        notes[head, LAST + ANSWER] = notes[tail, LAST + VALUE] = count
     return count
+
+
+@inlined
+def _all_if(condition: bool) -> np.uint64:
+    return np.uint64(-np.int64(condition))
 
 
 @lean_kernel
 def forget(table: Array, count: int, sources: Int32s, picks: Picks) -> None:
-    steps, _, reached_by, notes = picks
+    steps, _, batches, notes = picks
     for turn in range(count + len(sources)):
         row = head_at(table, steps[turn]) if turn < count else np.uint32(sources[turn - count])
-        reached_by[row] = 0
+        batches[row, REACHED] = batches[row, CHANGED] = 0
         for note in range(NOTES):
             notes[row, note] = 0

@@ -13,6 +13,7 @@ from substream.edges import Edges
 from substream.errors import SubstreamError
 from substream.index.bitmaps import Bitmaps
 from substream.index.index import Index, Side
+from substream.index.rows import Rows
 from substream.index.settings import IndexSettings
 from substream.index.steps import Steps
 from substream.progress import Progress, silent
@@ -23,7 +24,7 @@ from substream.texts import Texts
 from substream.vertices import Vertices
 
 SUFFIX = ".arrays"
-_Group = TypeVar("_Group", Edges, Texts, Steps, Bitmaps)
+_Group = TypeVar("_Group", Edges, Texts, Rows, Steps, Bitmaps)
 _PER_SIDE = ("substream_of", "first", "sizes", "members")
 
 
@@ -50,7 +51,7 @@ def write_files(
         files = {"indexed": earlier.manifest["files"]["indexed"]}
     else:
         arrays = _named("edges", contents.indexed) | _named("ids", vertices.indexed)
-        arrays |= _named("names", vertices.names)
+        arrays |= _named("names", vertices.names) | _named("rows", index.rows)
         for name, side in (("out", index.outbound), ("in", index.inbound)):
             arrays |= _named(name, side.steps) | _named(name, side.bitmaps)
             arrays |= {f"{name}.{field}": getattr(side, field) for field in _PER_SIDE}
@@ -66,7 +67,6 @@ def write_files(
         "index": {
             "settings": asdict(index.settings),
             "origin": index.origin,
-            "vertex_rows": index.vertex_rows,
             "has_cycles": index.has_cycles,
             "edges_read": {"out": index.outbound.edges_read, "in": index.inbound.edges_read},
         },
@@ -136,7 +136,7 @@ def open_version(folder: Path, manifest: Manifest, thorough: bool = False) -> St
         group(Edges, "edges"),
         Vertices(group(Texts, "ids"), names, added),
         Index(
-            outbound, inbound, about["origin"], about["vertex_rows"], about["has_cycles"], settings, seconds
+            outbound, inbound, about["origin"], group(Rows, "rows"), about["has_cycles"], settings, seconds
         ),
         Extent(**manifest["extent"]),
         Clock(**manifest["clock"]),
@@ -148,7 +148,7 @@ def open_version(folder: Path, manifest: Manifest, thorough: bool = False) -> St
     return Stored(contents, manifest, stamps)
 
 
-def _named(name: str, group: Edges | Texts | Steps | Bitmaps | None) -> dict[str, Array]:
+def _named(name: str, group: Edges | Texts | Rows | Steps | Bitmaps | None) -> dict[str, Array]:
     return {} if group is None else {f"{name}.{field}": array for field, array in group._asdict().items()}
 
 

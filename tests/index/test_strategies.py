@@ -108,6 +108,7 @@ def test_auto_takes_fewer_substreams_to_keep_its_budget(monkeypatch):
         (lambda it: it.index.outbound.bitmaps.words, "outbound substream"),
         (lambda it: it.index.inbound.steps.table[:, 2], "inbound steps"),
         (lambda it: it.index.outbound.first, "start after"),
+        (lambda it: it.index.rows.row_of, "a row each"),
         (lambda it: it.indexed.head, "outbound steps"),
     ],
 )

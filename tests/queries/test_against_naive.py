@@ -3,6 +3,7 @@ from itertools import pairwise
 import pytest
 
 from substream.queries import table
+from substream.ranking import scorer
 from tests import naive
 from tests.random_graphs import cases, pairs
 
@@ -105,7 +106,10 @@ def test_spread_and_activity_count_arrivals_and_departures():
 
 @pytest.mark.parametrize("direction", ["out", "in"])
 @pytest.mark.parametrize("measure", ["closeness", "reach", "reachable_edges"])
-def test_a_ranking_has_every_vertexs_score(measure, direction):
+@pytest.mark.parametrize("grids", [True, False], ids=["any lanes", "no 16-bit lanes"])
+def test_a_ranking_has_every_vertexs_score(measure, direction, grids, monkeypatch):
+    if not grids:
+        monkeypatch.setattr(scorer, "on_grid", lambda edges, span: None)
     for case in cases(150):
         if direction == "in" and len(case.edges) * len(case.vertices) > 1500:
             continue

@@ -8,12 +8,14 @@ import numpy as np
 import pytest
 
 import substream
+from substream import Graph
 from substream.progress import silent
 from substream.queries.question import scope_of
 from substream.ranking import scorer, top
+from substream.ranking.grid import MOST_POINTS
 from substream.ranking.ranker import Question, Ranker
 from tests.processes import PROJECT, environment
-from tests.random_graphs import cases, pairs
+from tests.random_graphs import Case, cases, contents_of, conversations, pairs
 from tests.service.loads import busy_graph
 
 
@@ -47,6 +49,41 @@ def test_shards_make_up_the_whole_ranking(max_wait):
     assert found == dict(zip(ranker.sources, ranker.scores(ranker.sources), strict=True))
 
 
+def assert_ranks_as_single_sources_do(edges, lane_type):
+    contents = contents_of(edges)
+    graph = Graph(contents)
+    assert scorer.Scorer(contents.edges(), contents.vertices.count, contents.floor)._lane_type == lane_type
+    for threads in (1, 3):
+        ranking = pairs(graph.ranking(threads=threads), "vertex", "closeness")
+        assert ranking == pairs(graph.closeness([vertex for vertex, _ in ranking]), "vertex", "closeness")
+    for vertex, reach in pairs(graph.ranking(measure="reach"), "vertex", "reach"):
+        assert graph.distances(vertex).reached == reach
+
+
+@pytest.mark.parametrize(
+    ("spacing", "lags", "lane_type"),
+    [
+        (1, (0, 1, 5), np.int16),
+        (60, (0, 60, 180), np.int16),
+        (60, (0, 1, 60, 121), np.int16),
+        (86_400 * 10**6, (1,), np.int16),
+        (60, (1, 2), np.int32),
+        (2**43, (1,), np.int64),
+    ],
+)
+def test_many_batches_score_as_single_sources_do_where_edges_repeat(spacing, lags, lane_type):
+    for seed in range(5):
+        assert_ranks_as_single_sources_do(conversations(seed, spacing, lags), lane_type)
+
+
+@pytest.mark.parametrize(("points", "lane_type"), [(MOST_POINTS - 1, np.int16), (MOST_POINTS, np.int32)])
+def test_the_longest_duration_of_a_grid_does_not_wrap(points, lane_type):
+    last = 7 * points
+    assert_ranks_as_single_sources_do(
+        [("a", "b", 0, 7), ("a", "d", 7, 7), ("b", "c", last, last + 6)], lane_type
+    )
+
+
 def test_raising_from_progress_stops_a_ranking():
     def stop(phase, share):
         if phase == "ranking":
@@ -57,10 +94,9 @@ def test_raising_from_progress_stops_a_ranking():
 
 
 def vector_answers():
-    """What the vector kernel gives, with 32-bit and 64-bit times."""
-    from tests.random_graphs import Case
-
-    answers = []
+    """What the vector kernels give, with lanes of 16, 32 and 64 bits."""
+    off_grid = Graph(contents_of(conversations(0, spacing=1000, lags=(1, 2))))
+    answers = [list(off_grid.ranking()), list(off_grid.distances("1"))]
     for case in map(Case, range(0, 60, 2)):
         answers += [list(case.graph.ranking(measure=it)) for it in ("closeness", "reach", "reachable_edges")]
         answers += [

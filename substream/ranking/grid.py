@@ -1,0 +1,66 @@
+"""Times on a grid, such as whole minutes or days, as codes of 16 bits. A register holds twice as many.
+
+Departures must lie on the grid, and arrivals on it or one fixed `lag` after it, as a transition of
+one second gives. A code is twice the grid point, plus 1 for a lag. Codes are in the order of the
+times, and an arrival's code less a departure's is the code of the duration.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from substream.arrays import Int64s
+from substream.edges import Edges
+from substream.jit import lean_kernel
+
+MOST_POINTS = 2**14 - 2
+_EXACT_IN_DOUBLES = 2**53
+
+
+class Grid(NamedTuple):
+    spacing: int
+    lag: int
+
+
+def on_grid(edges: Edges, span: int) -> tuple[Edges, Grid] | None:
+    """The edges with codes for times, if they have such a grid. They are in order of departure."""
+    edges, finest = edges.frozen(), span // MOST_POINTS + 1
+    spacing = 1 if finest == 1 else _spacing(edges.departure, finest)
+    if spacing < finest or span >= _EXACT_IN_DOUBLES:
+        return None
+    codes = np.empty((2, len(edges.tail)), np.int64)
+    lag = _encode(edges, spacing, codes)
+    return None if lag < 0 else (Edges(edges.tail, edges.head, *codes), Grid(spacing, lag))
+
+
+@lean_kernel
+def _spacing(departures: Int64s, finest: int) -> int:
+    """The greatest common divisor of the gaps, or any number below `finest` if it is."""
+    spacing = 0
+    for edge in range(1, len(departures)):
+        gap = departures[edge] - departures[edge - 1]
+        while gap:
+            spacing, gap = gap, spacing % gap
+        if 0 < spacing < finest:
+            break
+    return spacing
+
+
+@lean_kernel
+def _encode(edges: Edges, spacing: int, codes: Int64s) -> int:
+    """Return the lag, or -1 if there are several."""
+    lag, origin, unit = 0, edges.departure[0], np.uint64(spacing)
+    for edge in range(len(edges.tail)):
+        departure, arrival = (
+            np.uint64(edges.departure[edge] - origin),
+            np.uint64(edges.arrival[edge] - origin),
+        )
+        late = int(np.int64(arrival % unit))
+        if late and lag and late != lag:
+            return -1
+        lag |= late
+        codes[0, edge], codes[1, edge] = (
+            2 * np.int64(departure // unit),
+            2 * np.int64(arrival // unit) + (late > 0),
+        )
+    return lag
