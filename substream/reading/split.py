@@ -173,9 +173,9 @@ def _split(
 
 @lean_kernel
 def _column(spans: Array, first_cell: Int64s, at: int, start: Int64s, end: Int64s) -> None:
-    for row in range(len(start)):
+    for row in range(np.uint64(len(start))):
         cell = first_cell[row] + at
-        if cell < first_cell[row + 1]:
-            start[row], end[row] = spans[2 * cell], spans[2 * cell + 1]
+        if cell < first_cell[row + np.uint64(1)]:
+            start[row], end[row] = spans[np.uint64(2 * cell)], spans[np.uint64(2 * cell + 1)]
         else:
             start[row] = end[row] = 0

@@ -15,6 +15,7 @@ from dataclasses import dataclass
 from typing import IO, Any
 
 import pyarrow as pa
+from zlib_ng import zlib_ng
 
 from substream.errors import SubstreamError
 from substream.reading.options import ReadLimits
@@ -29,9 +30,9 @@ _COMPRESSIONS = {
     "zstd": rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18",
 }
 # zipfile raises RuntimeError for a password and for a method that it lacks.
-_DAMAGE = (
+_DAMAGE: tuple[type[Exception], ...] = (
     *(EOFError, OSError, ValueError, OverflowError, RuntimeError, pa.ArrowException),
-    *(struct.error, zlib.error, lzma.LZMAError, tarfile.TarError, zipfile.BadZipFile),
+    *(struct.error, zlib.error, zlib_ng.error, lzma.LZMAError, tarfile.TarError, zipfile.BadZipFile),
 )
 
 
@@ -161,8 +162,8 @@ def _gunzip(stream: Stream) -> Iterator[bytes]:
 
 
 def inflated(stream: Stream, wbits: int) -> Iterator[bytes]:
-    """One deflate stream. What follows it stays in `stream`."""
-    member = zlib.decompressobj(wbits)
+    """One deflate stream. What follows it stays in `stream`. zlib itself would take twice as long."""
+    member = zlib_ng.decompressobj(wbits)
     size = 2**12  # small at first, or each of many tiny members would copy a whole chunk
     while not member.eof:
         packed = stream.peek(size := min(2 * size, CHUNK_BYTES))

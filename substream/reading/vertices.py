@@ -7,13 +7,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from substream.arrays import Array, Int32s, Int64s, Words
-from substream.jit import inlined, kernel
+from substream.jit import inlined, lean_kernel
 from substream.machine.bits import prefetch
 from substream.reading.cells import Cells, to_numpy
 
 _MIX = np.uint64(0x9E3779B97F4A7C15)
 _WORD = 8
-_AHEAD = 32
+_AHEAD, _CACHED_SLOTS = 32, 2**14
 
 
 class VertexNumbers:
@@ -89,24 +89,30 @@ def _scrambled(word: np.uint64, seed: np.uint64) -> np.uint64:
     return word ^ (word >> np.uint64(29))
 
 
-@kernel
+@inlined
+def _word_at(data: Array, first: int, size: int) -> np.uint64:
+    word = np.uint64(0)
+    if first + _WORD <= len(data):
+        for at in range(_WORD):  # a fixed count, which compiles to one load
+            word = word << np.uint64(8) | np.uint64(data[np.uint64(first) + np.uint64(at)])
+        return word >> np.uint64(8 * (_WORD - size))
+    for at in range(size):
+        word = word << np.uint64(8) | np.uint64(data[first + at])
+    return word
+
+
+@lean_kernel
 def _find_keys(data: Array, start: Int64s, end: Int64s, seed: np.uint64, keys: Words) -> None:
-    for row in range(len(start)):
-        key = np.uint64(0)
-        for first in range(start[row], end[row], _WORD):
-            word, size = np.uint64(0), min(_WORD, end[row] - first)
-            if first + _WORD <= len(data):
-                for at in range(_WORD):  # a fixed count, which compiles to one load
-                    word = word << np.uint64(8) | np.uint64(data[np.uint64(first) + np.uint64(at)])
-                word >>= np.uint64(8 * (_WORD - size))
-            else:
-                for at in range(size):
-                    word = word << np.uint64(8) | np.uint64(data[first + at])
-            key = word if first == start[row] else _scrambled(key, seed) + word
+    for row in range(np.uint64(len(start))):
+        first, stop = start[row], end[row]
+        key = _word_at(data, first, min(_WORD, stop - first))
+        while stop - first > _WORD:
+            first += _WORD
+            key = _scrambled(key, seed) + _word_at(data, first, min(_WORD, stop - first))
         keys[row] = key
 
 
-@kernel
+@lean_kernel
 def _look_up(
     data: Array,
     start: Int64s,
@@ -122,35 +128,38 @@ def _look_up(
 ) -> tuple[int, int]:
     """Stops early where the table must grow. Gives the next row and the count of ids."""
     mask = np.uint64(len(slots) - 1)
-    for row in range(first, len(keys)):
-        if row + _AHEAD < len(keys):
+    if slots.shape[1] != 2:  # never; after this test, the compiler knows the width
+        return len(keys), count
+    for row in range(np.uint64(first), np.uint64(len(keys))):
+        if len(slots) > _CACHED_SLOTS and np.int64(row) + _AHEAD < len(keys):
             # The cache misses of many rows then overlap.
-            prefetch(slots, 2 * np.int64(_scrambled(keys[row + _AHEAD], seed) & mask))
-        slot = _scrambled(keys[row], seed) & mask
-        size = end[row] - start[row]
-        numbers[row] = -1
-        while numbers[row] < 0:
+            prefetch(slots, 2 * np.int64(_scrambled(keys[row + np.uint64(_AHEAD)], seed) & mask))
+        key, size = keys[row], end[row] - start[row]
+        slot = _scrambled(key, seed) & mask
+        while True:
             entry = np.int64(slots[slot, 1])
-            if entry == 0:
-                if 2 * count >= len(slots):
-                    return row, count
-                slots[slot, 0], slots[slot, 1] = keys[row], size << 32 | count
-                for at in range(size):
-                    text[offsets[count] + at] = data[start[row] + at]
-                offsets[count + 1] = offsets[count] + size
-                numbers[row] = count
-                count += 1
-            elif slots[slot, 0] == keys[row] and entry >> 32 == size:
-                number, same = entry & 0xFFFFFFFF, True
+            number = entry & 0xFFFFFFFF
+            if (slots[slot, 0] == key) & (entry >> 32 == size):
+                same = True
                 for at in range(size if size > _WORD else 0):
                     same &= text[np.uint64(offsets[number] + at)] == data[np.uint64(start[row] + at)]
                 if same:
-                    numbers[row] = number
+                    break
+            elif entry == 0:
+                if 2 * count >= len(slots):
+                    return int(np.int64(row)), count
+                slots[slot, 0], slots[slot, 1] = key, size << 32 | count
+                for at in range(size):
+                    text[offsets[count] + at] = data[start[row] + at]
+                offsets[count + 1] = offsets[count] + size
+                number, count = np.int64(count), count + 1
+                break
             slot = (slot + np.uint64(1)) & mask
+        numbers[row] = number
     return len(keys), count
 
 
-@kernel
+@lean_kernel
 def _move(slots: Words, larger: Words, seed: np.uint64) -> None:
     mask = np.uint64(len(larger) - 1)
     for old in range(len(slots)):
