@@ -13,6 +13,7 @@ from fastapi_offline import FastAPIOffline
 from starlette.types import ASGIApp
 
 from app.logs import set_up_logs
+from app.memory import keep_freed_memory
 from app.routes import (
     closeness,
     distances,
@@ -64,6 +65,7 @@ def create_api() -> FastAPI:
 
 
 def create_app() -> ASGIApp:
+    keep_freed_memory()
     settings = load_settings()
     set_up_logs(settings.log_level)
     warm_up()

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import psutil
 
+from app.memory import keep_freed_memory
 from benchmarks.graphs import SIZES, synthetic_file
 from benchmarks.measure import agree, duration, header, in_new_process, row, timed
 from benchmarks.peer import Peer
@@ -40,6 +41,7 @@ def random_sources(folder: Path) -> list[str]:
 
 def as_an_api_process(folder: Path) -> tuple[float, int, float]:
     """The time to open the graph, the most private memory that a thread's queries take, and their time."""
+    keep_freed_memory()
     warm_up()
     sources, process = random_sources(folder), psutil.Process()
     opening, graph = timed(lambda: Graph.open(folder), 5)

@@ -6,6 +6,7 @@ import threading
 import time
 
 from app.logs import log, log_failure, set_up_logs
+from app.memory import keep_freed_memory
 from app.settings import load_settings
 from substream.threads import cores
 from substream.warm_up import warm_up
@@ -18,6 +19,7 @@ _STOP_SECONDS = 10
 
 
 def main() -> None:
+    keep_freed_memory()
     settings = load_settings()
     set_up_logs(settings.log_level)
     warm_up()

@@ -12,7 +12,6 @@ from substream.reading.options import ReadOptions
 from substream.reading.pipeline import read_edges, read_more
 from substream.storage.durable import make_folder
 from substream.storage.folder import Stored, load, write_files
-from workers.memory import release_memory
 from workers.workshop import Reporter, Workshop
 
 
@@ -25,7 +24,6 @@ def apply_changes(workshop: Workshop, name: str) -> None:
             if job := _next_change(workshop, name):
                 with workshop.attempt(job):
                     _apply(workshop, job)
-                release_memory()
                 if workshop.jobs.is_open(job):
                     return
 

@@ -13,7 +13,6 @@ from substream.queries.question import scope_of
 from substream.ranking.ranker import Ranker, Scored
 from substream.ranking.standings import question_of, standings
 from substream.storage.folder import open_version
-from workers.memory import release_memory
 from workers.shards import Shards
 from workers.workshop import Reporter, Workshop, running
 
@@ -43,7 +42,6 @@ def rank(workshop: Workshop, job: Job) -> None:
                 workshop.count_attempt(job, "merge")
                 _finish(workshop, job, _graph(workshop, job), Scored(*shards.merged(plan[0])))
     workshop.catalog.tidy_if_free(job.graph)
-    release_memory()
 
 
 def rank_shard(workshop: Workshop, job: Job, shard: int) -> None:
@@ -76,7 +74,6 @@ def rank_shard(workshop: Workshop, job: Job, shard: int) -> None:
 def release_prepared(open_jobs: list[Job]) -> None:
     for key in set(_prepared) - {(job.id, job.sequence) for job in open_jobs}:
         _prepared.pop(key, None)
-        release_memory()
 
 
 def _begin(workshop: Workshop, job: Job, shards: Shards) -> None:

@@ -5,6 +5,7 @@ import time
 from redis import RedisError
 
 from app.logs import log
+from app.memory import release_memory
 from app.queue import task_name
 from app.store.jobs import Job
 from app.store.locks import is_held
@@ -12,18 +13,20 @@ from workers.ranking import owner_lock, release_prepared
 from workers.shards import Shards
 from workers.workshop import Workshop
 
-_TIDY_SECONDS = 30
+_TIDY_SECONDS, _IDLE_SECONDS = 30, 2
 
 
 class Upkeep:
     def __init__(self, workshop: Workshop) -> None:
         self._workshop, self._next_tidy, self._has_redis = workshop, 0.0, True
         self._unattended: set[str] = set()
+        self._released = 0.0
 
     def round(self) -> None:
         workshop = self._workshop
         open_jobs = workshop.jobs.all_open()
         release_prepared(open_jobs)
+        self._release_memory(idle=not open_jobs)
         try:
             workshop.queues.announce_worker()
             self._call_again(open_jobs)
@@ -39,6 +42,13 @@ class Upkeep:
             workshop.folder.keep_reserve()
             for name in workshop.folder.graph_names():
                 workshop.catalog.tidy_if_free(name)
+
+    def _release_memory(self, idle: bool) -> None:
+        """Not between jobs that follow each other closely, unless they have done so for a while."""
+        now, worked = time.monotonic(), self._workshop.last_worked
+        if (idle and self._released < worked + _IDLE_SECONDS < now) or self._released + _TIDY_SECONDS < now:
+            self._released = now
+            release_memory()
 
     def _call_again(self, open_jobs: list[Job]) -> None:
         """Only for tasks that were unattended in the last round too: one may be just passing to a worker."""

@@ -32,6 +32,7 @@ class Workshop:
         self.jobs, self.queues = self.catalog.jobs, Queues(settings.queue_url(), self.folder.id)
         self.stopping = False
         self.busy: set[object] = set()
+        self.last_worked = 0.0
         self._suspects = threading.Lock()
 
     @contextmanager
@@ -53,6 +54,7 @@ class Workshop:
             if self.jobs.is_open(job):
                 self.end(job, _as_error(failure, job))
         finally:
+            self.last_worked = time.monotonic()
             self.busy.discard(token)
 
     def count_attempt(self, job: Job, part: str = "job") -> None:
