@@ -6,7 +6,7 @@ from substream.arrays import Array, Int32s, Int64s, Words, frozen
 from substream.edges import Edges
 from substream.jit import kernel, lean_kernel
 
-_DIGIT_BITS = 11
+_DIGIT_BITS = 12
 _FEW = 128
 
 

@@ -3,8 +3,8 @@
 Each term is a double between 2**-63 and 1. It is cut, without loss, into whole multiples of
 2**-31, 2**-62, 2**-93 and 2**-124, and each of those parts is summed as an integer.
 
-The vector kernel first gathers its terms in *levels*, which is cheaper: multiples of 2**-42, of
-2**-84, and the rest. A double holds the sum of `MOST_PENDING` of those exactly.
+The vector kernel first gathers its terms in *levels*, which is cheaper: multiples of 2**-41, of
+2**-82, and the rest. A double holds the sum of `MOST_PENDING` of those exactly.
 """
 
 import numpy as np
@@ -18,7 +18,8 @@ ROUNDERS = tuple(1.5 * 2**52 * unit for unit in UNITS)
 """Adding one of these and taking it away again rounds to a multiple of that part's unit."""
 
 LEVELS, MOST_PENDING = 3, 2**11
-LEVEL_ROUNDERS = (1.5 * 2.0 ** (52 - 42), 1.5 * 2.0 ** (52 - 84))
+BIASES = (2.0**11, 1.5 * 2.0**-30, 0.0)
+"""What an empty level holds. It is so large that adding a term rounds it to the level's unit."""
 
 
 @inlined

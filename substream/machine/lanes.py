@@ -7,7 +7,7 @@ from numba import types
 
 from substream.machine.bits import intrinsic
 from substream.machine.cells import LANES, Cells, operation
-from substream.machine.harmonic import LEVEL_ROUNDERS
+from substream.machine.harmonic import LEVELS
 
 _CELL = types.int64
 _DOUBLES = ir.VectorType(ir.DoubleType(), LANES)
@@ -56,9 +56,12 @@ def _fill(typing: Any, cells: Any, row: Any, value: Any) -> Any:
     return operation(emit, cells, _CELL, cells.dtype)
 
 
-def _add(code: Any, sums: Cells, at: Any, terms: Any, level: int = 0) -> None:
+def _add(code: Any, sums: Cells, at: Any, terms: Any, level: int = 0) -> Any:
+    """Return exactly what the sums have gained."""
     held = code.bitcast(sums.load(at, level), _DOUBLES)
-    sums.store(at, code.bitcast(code.fadd(held, terms), sums.vector), level)
+    total = code.fadd(held, terms)
+    sums.store(at, code.bitcast(total, sums.vector), level)
+    return code.fsub(total, held)
 
 
 def _where(code: Any, cells: Cells, row: Any, unless: Any, terms: Any) -> Any:
@@ -111,12 +114,9 @@ def _add_inverse(
             duration = code.sitofp(answers.pick(">", answers.load(row), least), _DOUBLES)
         term = _where(code, answers, row, answers.forever, code.fdiv(_DOUBLES([1.0] * LANES), duration))
         # The inverse of a 31-bit number has no bit below 2**-83, so two levels hold it.
-        rounders = LEVEL_ROUNDERS[: 1 if answers.bits == 32 else 2]
-        for level, rounder in enumerate(_DOUBLES([it] * LANES) for it in rounders):
-            rounded = code.fsub(code.fadd(term, rounder), rounder)
-            _add(code, sums, at, rounded, level)
-            term = code.fsub(term, rounded)
-        _add(code, sums, at, term, len(rounders))
+        for level in range(1 if answers.bits == 32 else 2):
+            term = code.fsub(term, _add(code, sums, at, term, level))
+        _add(code, sums, at, term, LEVELS - 1)
 
     return operation(emit, answers, _CELL, *[types.int64] * 3, sums, _CELL)
 

@@ -12,7 +12,7 @@ from substream.edges import Edges
 from substream.index.order import Outlook, look_ahead
 from substream.index.steps import Steps, time_type, to_steps
 from substream.machine.cells import LANES, new_cells
-from substream.machine.harmonic import LEVELS, PARTS
+from substream.machine.harmonic import BIASES, LEVELS, PARTS
 from substream.progress import Progress, silent
 from substream.ranking.grid import Grid, on_grid
 from substream.ranking.program import new_program, write_program
@@ -42,7 +42,7 @@ class _Workspace:
             values, answers = (new_cells(self._cells, self._dtype) for _ in range(2))
             values[:], answers[:] = np.iinfo(self._dtype).min, np.iinfo(self._dtype).max
             pending = new_cells(LEVELS * _WIDE // LANES, np.float64)
-            pending[:] = 0
+            pending.reshape(-1, LEVELS, LANES)[:] = np.array(BIASES)[:, None]
             self._state = State(values, answers, pending, np.empty((_WIDE, PARTS), np.int64))
         return self._state
 

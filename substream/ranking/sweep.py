@@ -8,7 +8,7 @@ from substream.arrays import Array, Floats, Int32s, Int64s, Words
 from substream.jit import inlined, lean_kernel
 from substream.machine.bits import count_bits, lowest_bit, prefetch
 from substream.machine.cells import LANES
-from substream.machine.harmonic import LEVELS, MOST_PENDING, PARTS, add_term, total
+from substream.machine.harmonic import BIASES, LEVELS, MOST_PENDING, PARTS, add_term, total
 from substream.machine.lanes import add_inverse, count_reached, count_vertex, fill, relax
 from substream.machine.layout import ANSWER, ARRIVAL, DEPARTURE, HEAD, ONE, TAIL, VALUE
 from substream.machine.notes import ENTRY, INTO, LAST, SLOT, STEPS
@@ -86,12 +86,12 @@ def sweep(program: Program, notes: Int32s, task: Task, state: State, scores: Flo
 def _settle(task: Task, state: State, scores: Floats, lanes: int) -> int:
     for lane in range(lanes):
         for level in range(LEVELS):
-            held = state.pending[LEVELS * (lane // LANES) + level, lane % LANES]
+            held = state.pending[LEVELS * (lane // LANES) + level, lane % LANES] - BIASES[level]
             if task.measure != CLOSENESS:
                 scores[lane] += held
             elif held:
                 add_term(state.parts[lane], held)
-            state.pending[LEVELS * (lane // LANES) + level, lane % LANES] = 0
+            state.pending[LEVELS * (lane // LANES) + level, lane % LANES] = BIASES[level]
     return 0
 
 

@@ -1,6 +1,8 @@
 """The ways to a ranking all give the plain one."""
 
 import json
+import math
+import random
 import subprocess
 import sys
 
@@ -81,6 +83,19 @@ def test_the_longest_duration_of_a_grid_does_not_wrap(points, lane_type):
     last = 7 * points
     assert_ranks_as_single_sources_do(
         [("a", "b", 0, 7), ("a", "d", 7, 7), ("b", "c", last, last + 6)], lane_type
+    )
+
+
+@pytest.mark.parametrize(("longest", "lane_type"), [(9, np.int16), (2**30, np.int32), (2**62, np.int64)])
+def test_sums_of_many_large_and_tiny_terms_are_exact(longest, lane_type):
+    choose = random.Random(0)
+    durations = [1] * 5000 + [choose.randint(1, max(3, longest >> choose.randrange(62))) for _ in range(9000)]
+    contents = contents_of([("hub", str(at), 0, it) for at, it in enumerate([*durations, longest])])
+    graph = Graph(contents)
+    assert scorer.Scorer(contents.edges(), contents.vertices.count, 1)._lane_type == lane_type
+    assert graph.ranking()["closeness"][0] == graph.closeness("hub")["closeness"][0]
+    assert graph.ranking()["closeness"][0] == pytest.approx(
+        math.fsum(1 / it for it in [*durations, longest]), rel=3e-16
     )
 
 
