@@ -10,6 +10,7 @@ import numpy as np
 from substream.arrays import Floats, Int32s, Int64s
 from substream.edges import Edges
 from substream.index.order import Outlook, look_ahead
+from substream.index.rows import Rows, number_rows
 from substream.index.steps import Steps, time_type, to_steps
 from substream.machine.cells import LANES, new_cells
 from substream.machine.harmonic import BIASES, LEVELS, PARTS
@@ -25,7 +26,7 @@ _STEPS_PER_CALL = 4_000_000
 
 _NARROW, _WIDE = 32, 128
 _MANY_VERTICES = 200_000
-"""With more, a pass waits for memory, and that delivers long runs of cells quickest."""
+"""With more, a pass waits for memory. Then it pays to number the rows, and to read long runs of cells."""
 _CACHE_BYTES, _MOST_STATE_BYTES = 4 * 2**20, 256 * 2**20
 
 
@@ -53,25 +54,26 @@ class Scorer:
     def __init__(self, edges: Edges, vertices: int, floor: int, progress: Progress = silent) -> None:
         span = int(edges.arrival.max()) - int(edges.departure[0])
 
-        def prepare() -> tuple[Steps, Outlook, Grid | None]:
+        def prepare() -> tuple[Steps, Outlook, Grid | None, Rows | None]:
+            rows = number_rows(edges, vertices, vertices) if vertices > _MANY_VERTICES else None
             own, grid = on_grid(edges, span) or (edges, None)
             dtype = np.int32 if grid else time_type(max(span, floor))
-            steps = to_steps(own, vertices, int(own.departure[0]), dtype)
-            return steps, look_ahead(steps, vertices), grid
+            steps = to_steps(rows.of_edges(own) if rows else own, vertices, int(own.departure[0]), dtype)
+            return steps, look_ahead(steps, vertices), grid, rows
 
-        self._steps, self._outlook, grid = watched(
+        self._steps, self._outlook, grid, self._rows = watched(
             prepare, lambda: progress("preparing", 0.0), len(edges.tail)
         )
         self._lane_type = np.dtype(np.int16) if grid else self._steps.table.dtype
         self._vertices, self._floor, self._grid = vertices, floor, grid or Grid(0, 0)
         self._idle: list[_Workspace] = []
-        self.sources = self._outlook.sources
+        self.sources = self._rows.vertex_of[self._outlook.sources] if self._rows else self._outlook.sources
         """The vertices with an outgoing edge. Neighbours in this order share their passes best."""
         self.width = _WIDE if vertices > _MANY_VERTICES else 2 * _NARROW if grid else _NARROW
         """Sources per batch."""
 
     def scores(self, sources: Int32s, measure: int, threads: int | None, progress: Progress) -> Floats:
-        threads = threads or cores()
+        threads, rows = threads or cores(), self._rows.row_of[sources] if self._rows else sources
         scores, done = np.empty(len(sources)), [0]
 
         def report(count: int) -> None:
@@ -80,7 +82,7 @@ class Scorer:
 
         def score_wave(places: Int64s) -> None:
             workspace, found = self._workspace(), np.empty(len(places))
-            self._sweep(sources.take(places), measure, workspace, found, report)
+            self._sweep(rows.take(places), measure, workspace, found, report)
             self._idle.append(workspace)  # not after a failure, which may have left it dirty
             scores[places] = found
 
@@ -93,7 +95,7 @@ class Scorer:
         batches = math.ceil(len(self.sources) / self.width)
         chosen = np.unique(np.linspace(0, batches - 1, BATCHES).astype(np.int64))
         places = (chosen[:, None] * self.width + np.arange(self.width)).ravel()
-        sample, workspace = self.sources[places[places < len(self.sources)]], self._workspace()
+        sample, workspace = self._outlook.sources[places[places < len(self.sources)]], self._workspace()
         count = self._pick(sample, self._vertices, workspace)
         steps = int(np.bitwise_count(workspace.picks.users[:count]).sum())
         forget(self._steps.table, count, sample, workspace.picks)

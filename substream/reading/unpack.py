@@ -30,7 +30,7 @@ _COMPRESSIONS = {
     "zstd": rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18",
 }
 # zipfile raises RuntimeError for a password and for a method that it lacks.
-_DAMAGE: tuple[type[Exception], ...] = (
+_DAMAGE: tuple[Any, ...] = (
     *(EOFError, OSError, ValueError, OverflowError, RuntimeError, pa.ArrowException),
     *(struct.error, zlib.error, zlib_ng.error, lzma.LZMAError, tarfile.TarError, zipfile.BadZipFile),
 )
