@@ -8,11 +8,11 @@ _LIBC = ctypes.CDLL(None)
 _TRIM_THRESHOLD, _MMAP_THRESHOLD, _ARENA_MAX = -1, -3, -8
 
 
-def keep_freed_memory() -> None:
-    """Up to 64 MB stay for the next request or job. Faulting them in again would be a fifth of its time."""
+def keep_freed_memory(most: int = 32 * 2**20) -> None:
+    """Up to `most` bytes stay for the next request or job, to spare it the page faults."""
     if hasattr(_LIBC, "malloc_trim"):
         # One arena, because only the first can be trimmed to the end.
-        for setting, value in ((_ARENA_MAX, 1), (_MMAP_THRESHOLD, 32 * 2**20), (_TRIM_THRESHOLD, 64 * 2**20)):
+        for setting, value in ((_ARENA_MAX, 1), (_MMAP_THRESHOLD, most // 4), (_TRIM_THRESHOLD, most)):
             _LIBC.mallopt(setting, value)
 
 

@@ -2,6 +2,7 @@
 
 import fcntl
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -71,7 +72,9 @@ def _queries() -> None:
     least_first(many, many, len(many))
     for tick in _TICKS:
         graph = Graph(_graph(tick))
-        Graph(build_contents(_edges(tick, 0), IndexSettings())).distances("a")
+        whole = _edges(tick, 0)  # and a part of it, as a short substream takes another kernel
+        for edges in (whole, replace(whole, edges=whole.edges.take(np.array([0, 11])))):
+            Graph(build_contents(edges, IndexSettings("none"))).distances("0")
         for result in (
             graph.distances("a", start=tick, metric="shortest"),
             graph.distances(target="a"),

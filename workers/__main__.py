@@ -16,10 +16,11 @@ from workers.upkeep import Upkeep
 from workers.workshop import the_workshop
 
 _STOP_SECONDS = 10
+_KEPT_BYTES = 64 * 2**20
 
 
 def main() -> None:
-    keep_freed_memory()
+    keep_freed_memory(_KEPT_BYTES)
     settings = load_settings()
     set_up_logs(settings.log_level)
     warm_up()

@@ -184,17 +184,6 @@ def _take_listed(state: Array, marks: Array, rows: Int32s, field: int, vertex_of
     return int(np.int64(size))
 
 
-@lean_kernel
-def _take_all(state: Array, source: int, owner: Int32s, vertex_of: Int32s, rows: int, into: Any) -> int:
-    for spare in range(len(owner)):
-        _fold(state, np.uint64(len(vertex_of) + spare), np.uint64(owner[spare]))
-    _clear(state, np.uint64(source))
-    size = np.uint64(0)
-    for row in range(np.uint64(rows if state.shape[1] == 2 else 0)):
-        size = _take(state, np.uint64(row), ANSWER, vertex_of[row], into, size)
-    return int(np.int64(size))
-
-
 @kernel
 def collect(
     state: Array, marks: Array, touched: Int32s, source: int, owner: Int32s, vertex_of: Int32s, field: int
@@ -208,38 +197,55 @@ def collect(
 
 
 @lean_kernel
-def _durations(
-    table: Array, places: Int32s, words: Words, first: int, state: Array, marks: Array, marking: bool
-) -> None:
-    leg, mask = Leg(table, places, words, first, len(table), 0, 0, False), state.dtype.type(-1)
-    if marking:
-        _pass_starts(leg, mask, state, marks, True)
-    else:
-        _pass_starts(leg, mask, state, marks, False)
+def _durations(table: Array, places: Int32s, words: Words, first: int, state: Array, marks: Array) -> None:
+    """A kernel of its own, because the caller's reference counts would slow the loop."""
+    leg = Leg(table, places, words, first, len(table), 0, 0, False)
+    _pass_starts(leg, state.dtype.type(-1), state, marks, True)
 
 
 @kernel
-def fastest(
+def fastest_to_few(
     table: Array,
     places: Int32s,
     words: Words,
     owner: Int32s,
     vertex_of: Int32s,
-    numbers: tuple[int, int, int, int],
+    source: int,
+    first: int,
     state: Array,
     marks: Array,
     touched: Int32s,
 ) -> tuple[Int32s, Int64s]:
     """The commonest query in one call: no window and no tail. On a small graph, the calls cost most."""
-    source, first, vertices, edges = numbers
     state[source, VALUE] = np.iinfo(state.dtype).max
-    marking = edges < vertices + len(owner)
-    _durations(table, places, words, first, state, marks, marking)
-    if marking:
-        return collect(state, marks, touched, source, owner, vertex_of, ANSWER)
-    into = np.empty(vertices, np.int32), np.empty(vertices, np.int64)
-    size = _take_all(state, source, owner, vertex_of, vertices, into)
-    return into[0][:size], into[1][:size]
+    _durations(table, places, words, first, state, marks)
+    return collect(state, marks, touched, source, owner, vertex_of, ANSWER)
+
+
+@lean_kernel
+def fastest_to_many(
+    table: Array,
+    places: Int32s,
+    words: Words,
+    owner: Int32s,
+    vertex_of: Int32s,
+    source: int,
+    first: int,
+    state: Array,
+    vertices: Int32s,
+    found: Int64s,
+) -> int:
+    """The same where looking at every row costs less than marking. Return how many were reached."""
+    state[source, VALUE] = np.iinfo(state.dtype).max
+    leg = Leg(table, places, words, first, len(table), 0, 0, False)
+    _pass_starts(leg, state.dtype.type(-1), state, vertices[:0], False)
+    for spare in range(len(owner)):
+        _fold(state, np.uint64(len(vertex_of) + spare), np.uint64(owner[spare]))
+    _clear(state, np.uint64(source))
+    size = np.uint64(0)
+    for row in range(np.uint64(len(vertices) if state.shape[1] == 2 else 0)):
+        size = _take(state, np.uint64(row), ANSWER, vertex_of[row], (vertices, found), size)
+    return int(np.int64(size))
 
 
 @kernel

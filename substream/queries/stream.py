@@ -12,7 +12,7 @@ from substream.index.steps import first_arriving, has_cycles
 from substream.machine.layout import HEAD, forever_of
 from substream.machine.legs import Leg
 from substream.machine.table import ends_of, times_of
-from substream.queries.passes import fastest
+from substream.queries.passes import fastest_to_few, fastest_to_many
 from substream.queries.question import Scope
 from substream.queries.workspace import Workspace, borrow, give_back
 
@@ -38,25 +38,16 @@ class Stream:
         side, space = self.side, borrow(self.rows, self.table.dtype)
         number = side.substream_of.item(vertex)
         places, words = side.bitmaps.one(number)
-        numbers = (
-            self.row_of.item(vertex),
-            side.first.item(vertex),
-            len(side.first),
-            side.sizes.item(number),
-        )
-        found = fastest(
-            self.table,
-            places,
-            words,
-            self.owner,
-            self.vertex_of,
-            numbers,
-            space.state,
-            space.marks,
-            space.touched,
-        )
+        source, first, count = self.row_of.item(vertex), side.first.item(vertex), len(side.first)
+        given = (self.table, places, words, self.owner, self.vertex_of, source, first, space.state)
+        if side.sizes.item(number) < count + len(self.owner):
+            vertices, found = fastest_to_few(*given, space.marks, space.touched)
+        else:
+            vertices, found = np.empty(count, np.int32), np.empty(count, np.int64)  # on huge pages
+            size = fastest_to_many(*given, vertices, found)
+            vertices, found = vertices[:size], found[:size]
         give_back(space)
-        return found
+        return vertices, found
 
     def workspace(self) -> Workspace:
         return borrow(self.rows, self.table.dtype)
