@@ -1,19 +1,38 @@
 """Spreading `nogil` kernels over the cores."""
 
+import ctypes
 import os
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
 from typing import TypeVar
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 
 _PROMPT_EDGES = 1_000_000
+_current_core = ctypes.PyDLL(None).sched_getcpu if hasattr(os, "sched_setaffinity") else None
 
 
 def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def elsewhere() -> Callable[[], None]:
+    """What a new thread calls to leave this thread's core, and is then free again.
+
+    In a virtual machine, Linux may take milliseconds to move it to a core that has been idle.
+    """
+    core = _current_core() if _current_core else None
+
+    def leave() -> None:
+        if core is not None and len(allowed := os.sched_getaffinity(0)) > 1:
+            with suppress(OSError):
+                os.sched_setaffinity(0, allowed - {core})
+                os.sched_setaffinity(0, allowed)
+
+    return leave
 
 
 def in_parallel(work: Callable[[Item], Outcome], items: Sequence[Item], threads: int | None) -> list[Outcome]:
@@ -31,7 +50,14 @@ def in_parallel(work: Callable[[Item], Outcome], items: Sequence[Item], threads:
         except BaseException as failure:
             failures.append(failure)
 
-    others = [threading.Thread(target=take_turns) for _ in range(min(threads or cores(), len(items)) - 1)]
+    def help_out(leave: Callable[[], None]) -> None:
+        leave()
+        take_turns()
+
+    others = [
+        threading.Thread(target=help_out, args=(elsewhere(),))
+        for _ in range(min(threads or cores(), len(items)) - 1)
+    ]
     for thread in others:
         thread.start()
     take_turns()

@@ -21,6 +21,7 @@ from substream.reading.options import ReadLimits, ReadOptions
 from substream.reading.rows import RowReader, find_rows
 from substream.reading.table import SAMPLE_ROWS, Batch, Table
 from substream.reading.unpack import Intake
+from substream.threads import elsewhere
 
 Result = TypeVar("Result")
 
@@ -157,7 +158,7 @@ def _opened(source: object, options: ReadOptions, intake: Intake, earlier: dict[
 
 def _read_ahead(first: Batch, others: Iterator[Batch]) -> Generator[Batch, None, None]:
     """A second thread unpacks and splits the next batch while this one is parsed."""
-    with ThreadPoolExecutor(1, "substream-reading") as pool:
+    with ThreadPoolExecutor(1, "substream-reading", elsewhere()) as pool:
         batch: Batch | None = first
         while batch is not None:
             following = pool.submit(next, others, None)
