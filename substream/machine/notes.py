@@ -3,11 +3,8 @@
 Picked steps are counted from 1, and 0 means none.
 """
 
-REACHED, CHANGED = 0, 1
-"""A bit per batch that has reached the row, and per batch that may have gained since its last edge out."""
-
 PARTNER = 0
-"""The head of that edge, counted from 1."""
+"""The head of the row's last edge out, counted from 1."""
 BATCH = 1
 """For a source, its batch, counted from 1."""
 LAST = 2

@@ -16,7 +16,7 @@ from substream.arrays import Array, Int32s, Words
 from substream.jit import inlined, lean_kernel
 from substream.machine.bits import transpose
 from substream.machine.layout import ANSWER, ARRIVAL, DEPARTURE, HEAD, ONE, TAIL, VALUE
-from substream.machine.notes import ENTRY, INTO, LAST, NOTES, REACHED, SLOT, STEPS
+from substream.machine.notes import ENTRY, INTO, LAST, NOTES, SLOT, STEPS
 from substream.machine.table import arrival_at, departure_at, head_at, tail_at
 from substream.ranking.waves import BATCHES, Picks
 
@@ -87,7 +87,7 @@ def _retire(
     for bit in range(size):
         row = np.uint32(program.ended[kind, waiting - size + bit])
         program.table[64 * word + bit, TAIL] = program.free[kind, spare + bit] = picks.notes[row, SLOT + kind]
-        program.block[bit], picks.notes[row, LAST + kind] = picks.batches[row, REACHED], -word
+        program.block[bit], picks.notes[row, LAST + kind] = picks.reached_by[row], -word
     return _close(program, word, kind, size, batches), waiting - size, spare + size
 
 
@@ -95,7 +95,10 @@ def _retire(
 def write_program(
     steps: Array, real: Words, count: int, batches: int, forever: int, picks: Picks, program: Program
 ) -> tuple[int, int, int]:
-    """Return how many words it has, and how many slots it needs for values and for answers."""
+    """Return how many words it has, and how many slots it needs for values and for answers.
+
+    `real` may be empty if edges are not to be counted.
+    """
     notes, table, free, ended = picks.notes, program.table, program.free, program.ended
     word = spare_values = spare_answers = ended_values = ended_answers = 0
     values = answers = 1
@@ -120,7 +123,8 @@ def write_program(
             table[into, DEPARTURE] = min(departure_at(steps, at), forever)  # the lanes may be narrower
             table[into, ARRIVAL] = arrival_at(steps, at)
             program.block[np.uint64(bit)] = picks.users[np.uint64(first + bit)]
-            counted |= (real[at >> np.uint64(6)] >> (at & np.uint64(63)) & ONE) << np.uint64(bit)
+            if len(real):
+                counted |= (real[at >> np.uint64(6)] >> (at & np.uint64(63)) & ONE) << np.uint64(bit)
             ended[VALUE, np.uint64(ended_values)], ended[ANSWER, np.uint64(ended_answers)] = tail, head
             ended_values += notes[tail, LAST + VALUE] == number
             ended_answers += notes[head, LAST + ANSWER] == number

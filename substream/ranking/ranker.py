@@ -20,6 +20,8 @@ from substream.terms import MEASURES
 from substream.threads import in_parallel, watched
 
 _SOURCES_PER_TURN = 16
+_WORTH_A_SEARCH = 16
+"""How much longer than its set-up, which is on one thread and may be in vain, scoring all must take."""
 _RUN_BATCHES, _LEAST_RUNS = 4, 8
 """Neighbours share their steps, and each shard makes a pass over all steps to pick its own."""
 
@@ -101,7 +103,8 @@ class Ranker:
             or not 0 < 4 * count <= len(self.sources)
         ):
             return None
-        if self.seconds < 3 * top.SECONDS_PER_EDGE * len(self._edges.tail):
+        least = _WORTH_A_SEARCH * top.SECONDS_PER_EDGE * len(self._edges.tail)
+        if self._scorer.most_seconds < least or self.seconds < least:
             return None
         vertices, floor = self._graph.vertices.count, self._graph.floor
         found = top.candidates(self._edges, vertices, floor, count, self.seconds / 3, self._threads, progress)

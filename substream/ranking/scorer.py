@@ -98,9 +98,21 @@ class Scorer:
         sample, workspace = self._outlook.sources[places[places < len(self.sources)]], self._workspace()
         count = self._pick(sample, self._vertices, workspace)
         steps = int(np.bitwise_count(workspace.picks.users[:count]).sum())
+        rows = int(np.bitwise_count(workspace.picks.reached_by).sum())
         forget(self._steps.table, count, sample, workspace.picks)
         self._idle.append(workspace)
-        return steps / len(chosen) * batches * (77e-9 if self.width == _WIDE else 13e-9)
+        return self._seconds_for(steps, rows) / len(chosen) * batches
+
+    @property
+    def most_seconds(self) -> float:
+        """A bound on `seconds` that costs no pass."""
+        sources, starts = self._outlook.sources, np.arange(0, len(self.sources), self.width)
+        first = np.minimum.reduceat(self._outlook.first.take(sources), starts)
+        steps = int((np.maximum.reduceat(self._outlook.last.take(sources), starts) - first + 1).sum())
+        return self._seconds_for(steps, steps)
+
+    def _seconds_for(self, steps: int, rows: int) -> float:
+        return (13e-9 * steps + 20e-9 * rows) * (_WIDE / _NARROW if self._rows else 1)
 
     def _pick(self, sources: Int32s, first_spare: int, workspace: _Workspace) -> int:
         stretch = (
@@ -112,7 +124,7 @@ class Scorer:
     def _sweep(
         self, sources: Int32s, measure: int, space: _Workspace, scores: Floats, report: Callable[[int], None]
     ) -> None:
-        table, real = self._steps.table, self._steps.real
+        table, real = self._steps.table, self._steps.real[: None if measure == REACHABLE_EDGES else 0]
         count = self._pick(sources, 0 if measure == REACHABLE_EDGES else self._vertices, space)
         report(0)
         batches = math.ceil(len(sources) / self.width)

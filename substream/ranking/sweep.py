@@ -67,13 +67,16 @@ def sweep(program: Program, notes: Int32s, task: Task, state: State, scores: Flo
             if not bits:
                 continue
             if kind != STEPS:
-                _retire(table, first_step, bits, cells, kind, task, state)
+                if cells == usual_cells:  # a constant, so that the loop over the cells is unrolled
+                    _retire(table, first_step, bits, usual_cells, kind, task, state)
+                else:
+                    _retire(table, first_step, bits, cells, kind, task, state)
                 terms += count_bits(bits) * (kind == ANSWER)
                 if terms > MOST_PENDING - 64:
                     terms = _settle(task, state, scores[first:], len(ours))
             elif task.measure == REACHABLE_EDGES:
                 _count_edges(table, first_step, bits, program.real[word], cells, state)
-            elif cells == usual_cells:  # a constant, so that the loop over the cells is unrolled
+            elif cells == usual_cells:
                 _relax_all(table, first_step, bits, usual_cells, state)
             else:
                 _relax_all(table, first_step, bits, cells, state)

@@ -7,7 +7,7 @@ import numpy as np
 from substream.arrays import Array, Int32s, Int64s, Words
 from substream.jit import inlined, lean_kernel
 from substream.machine.layout import ANSWER, ONE, VALUE
-from substream.machine.notes import BATCH, CHANGED, LAST, NOTES, PARTNER, REACHED
+from substream.machine.notes import BATCH, LAST, NOTES, PARTNER
 from substream.machine.table import head_at, tail_at
 
 BATCHES = 64
@@ -19,9 +19,12 @@ class Picks(NamedTuple):
     steps: Int32s
     users: Words
     """Per picked step, a bit for each batch that needs it."""
-    batches: Words
+    reached_by: Words
+    """Per row, a bit for each batch that has reached it."""
+    changed: Words
+    """The same for those that may have gained since the row's last edge out."""
     notes: Int32s
-    """Per row. `forget` leaves both zero again."""
+    """`forget` leaves these three zero again."""
 
 
 def form_waves(sources: int, width: int, threads: int) -> list[Int64s]:
@@ -38,8 +41,8 @@ def form_waves(sources: int, width: int, threads: int) -> list[Int64s]:
 
 
 def new_picks(steps: int, rows: int) -> Picks:
-    notes = np.zeros((rows, NOTES), np.int32)
-    return Picks(np.empty(steps, np.int32), np.empty(steps, np.uint64), np.zeros((rows, 2), np.uint64), notes)
+    (reached_by, changed), notes = np.zeros((2, rows), np.uint64), np.zeros((rows, NOTES), np.int32)
+    return Picks(np.empty(steps, np.int32), np.empty(steps, np.uint64), reached_by, changed, notes)
 
 
 @lean_kernel
@@ -52,18 +55,18 @@ def pick(
     already has all that the tail had then, or has had from it since, and had it no later. So only the
     batches in which the tail has gained otherwise, or is a source, need the edge.
     """
-    steps, users, batches, notes = picks
-    if notes.shape[1] != NOTES or batches.shape[1] != 2:
-        return 0  # never; after this test, the compiler knows the widths
+    steps, users, reached_by, changed, notes = picks
+    if notes.shape[1] != NOTES:
+        return 0  # never; after this test, the compiler knows the width
     for number, source in enumerate(sources):
-        batches[source, REACHED], notes[source, BATCH] = (
+        reached_by[source], notes[source, BATCH] = (
             ONE << np.uint64(number // width),
             number // width + 1,
         )
     count = 0
     for at in range(np.uint64(stretch[0]), np.uint64(stretch[1])):
         tail = tail_at(table, at)
-        needing = batches[tail, REACHED]
+        needing = reached_by[tail]
         if not needing:
             continue
         head = head_at(table, at)
@@ -71,14 +74,14 @@ def pick(
             if tail == head:
                 continue
             own = np.uint64(notes[tail, BATCH] != 0) << np.uint64(notes[tail, BATCH] - 1 & 63)
-            needing &= batches[tail, CHANGED] | own | _all_if(notes[tail, PARTNER] != head + 1)
-            notes[tail, PARTNER], batches[tail, CHANGED] = head + 1, 0
+            needing &= changed[tail] | own | _all_if(notes[tail, PARTNER] != head + 1)
+            notes[tail, PARTNER], changed[tail] = head + 1, 0
             if not needing:
                 continue
         steps[np.uint64(count)], users[np.uint64(count)] = at, needing
         count += 1
-        batches[head, REACHED] |= needing
-        batches[head, CHANGED] |= needing & _all_if(notes[head, PARTNER] != tail + 1)
+        reached_by[head] |= needing
+        changed[head] |= needing & _all_if(notes[head, PARTNER] != tail + 1)
         notes[head, LAST + ANSWER] = notes[tail, LAST + VALUE] = count
     return count
 
@@ -90,9 +93,9 @@ def _all_if(condition: bool) -> np.uint64:
 
 @lean_kernel
 def forget(table: Array, count: int, sources: Int32s, picks: Picks) -> None:
-    steps, _, batches, notes = picks
-    for turn in range(count + len(sources)):
-        row = head_at(table, steps[turn]) if turn < count else np.uint32(sources[turn - count])
-        batches[row, REACHED] = batches[row, CHANGED] = 0
+    steps, _, reached_by, changed, notes = picks
+    for turn in range(count + len(sources) if notes.shape[1] == NOTES else 0):
+        row = head_at(table, steps[np.uint64(turn)]) if turn < count else np.uint32(sources[turn - count])
+        reached_by[row] = changed[row] = 0
         for note in range(NOTES):
             notes[row, note] = 0
