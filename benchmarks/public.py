@@ -21,8 +21,8 @@ from substream.reading.pipeline import read_edges
 from substream.sorting import by_departure
 from substream.warm_up import warm_up
 
-_RUNS, _SOURCES, _TOP = 5, 200, 100
-_OVER_HTTP = ("CollegeMsg", "Infectious", "Digg", "Venice")
+_RUNS, _ROUNDS, _SOURCES, _TOP = 5, 5, 200, 100
+_SMALL = ("CollegeMsg", "Infectious", "Digg", "Venice")
 _AVX2 = [
     "env",
     "NUMBA_CPU_NAME=x86-64-v3",
@@ -39,6 +39,11 @@ class Pair(NamedTuple):
     theirs: float
     at_least: bool = False
     """TGLib was stopped after `theirs` seconds."""
+
+
+def middle(pairs: list[Pair]) -> Pair:
+    """The one with the median ratio. A ranking of a few milliseconds sees only one of the machine's moods."""
+    return sorted(pairs, key=lambda it: it.theirs / it.ours)[len(pairs) // 2]
 
 
 def load(name: str) -> tuple[EdgeList, Graph]:
@@ -59,10 +64,23 @@ def compare(name: str, service: Service, top_seconds: float, avx2: bool) -> dict
     write_for_peer(edges, SCRATCH / "peer.txt")
     peer = Peer(SCRATCH / "peer.txt")
     ids = np.array(edges.ids.to_pylist())[peer.labels]
-    theirs, closeness = peer.ranking()
-    ours, scores = rank(edges, graph, None)
-    agree(np.allclose([scores[vertex] for vertex in ids], closeness, rtol=1e-9, atol=0), f"{name}'s ranking")
-    found = {"Full ranking": Pair(ours, theirs)}
+    scores, rounds = rank(edges, graph, None)[1], []
+
+    def upload_and_rank() -> list[dict[str, object]]:
+        service.upload(name, PUBLIC[name].path, columns=PUBLIC[name].columns)
+        return list(service.ranking(name, summary=True, limit=len(ids))["results"])
+
+    for _ in range(_ROUNDS if name in _SMALL else 1):
+        theirs, closeness = peer.ranking()
+        agree(
+            np.allclose([scores[vertex] for vertex in ids], closeness, rtol=1e-9, atol=0), f"{name}'s ranking"
+        )
+        rounds.append({"Full ranking": Pair(rank(edges, graph, None)[0], theirs)})
+        if name in _SMALL:
+            seconds, rows = timed(upload_and_rank, _RUNS)
+            agree({it["vertex"]: it["closeness"] for it in rows} == scores, f"{name}'s ranking over HTTP")
+            rounds[-1]["Upload, index and full ranking over HTTP"] = Pair(seconds, theirs)
+    found = {task: middle([it[task] for it in rounds]) for task in rounds[0]}
     if avx2:
         seconds, total = map(float, subprocess.check_output([*_AVX2, name]).split())
         agree(total == sum(scores.values()), f"{name}'s ranking with AVX2")
@@ -89,16 +107,6 @@ def compare(name: str, service: Service, top_seconds: float, avx2: bool) -> dict
             f"TGLib's top {_TOP} of {name}",
         )
     found[f"Exact top {_TOP}"] = Pair(ours, top[0]) if top else Pair(ours, top_seconds, at_least=True)
-
-    if name in _OVER_HTTP:
-
-        def upload_and_rank() -> list[dict[str, object]]:
-            service.upload(name, PUBLIC[name].path, columns=PUBLIC[name].columns)
-            return list(service.ranking(name, summary=True, limit=len(ids))["results"])
-
-        seconds, rows = timed(upload_and_rank, _RUNS)
-        agree({it["vertex"]: it["closeness"] for it in rows} == scores, f"{name}'s ranking over HTTP")
-        found["Upload, index and full ranking over HTTP"] = Pair(seconds, theirs)
     return found
 
 
