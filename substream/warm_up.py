@@ -81,6 +81,7 @@ def _queries() -> None:
             graph.distances(["a", "b"]),
             graph.distances("a", max_wait=tick),
             graph.path("a", "b"),
+            graph.path("a", "b", max_wait=tick),
             graph.table(["a", "b", "c"], ["a"]),
             graph.closeness("a"),
             graph.vertices("a"),

@@ -13,11 +13,11 @@ from substream.contents import Contents
 from substream.errors import invalid_parameter
 from substream.jit import lean_kernel
 from substream.machine.layout import ANSWER, VALUE
-from substream.queries.passes import collect, harmonic_sum, latest_starts, least_costs, list_marked
+from substream.queries.arrivals import KINDS
+from substream.queries.passes import harmonic_sum, latest_starts, least_costs, list_marked
 from substream.queries.question import Scope, page
 from substream.queries.stream import Stream
-from substream.queries.walks import KINDS, Walks, best_walks, least_per_vertex, needs_walks
-from substream.queries.workspace import give_back
+from substream.queries.walks import least_keys, needs_walks
 from substream.results import Columns, Distances
 from substream.sorting import least_first
 from substream.terms import POINTS_IN_TIME
@@ -32,11 +32,9 @@ def reach(stream: Stream, vertex: int, metric: str, scope: Scope) -> tuple[Int32
         return stream.fastest(vertex)
     own = _MIRRORED.get(metric, metric) if stream.inbound else metric
     if needs_walks(stream, metric, scope):
-        walks = best_walks(stream, vertex, own, scope)
-        keys = walk_keys(walks, own, stream.forever)
-        vertices, found = least_per_vertex(walks.edges.head, keys, vertex, stream.first_spare)
+        vertices, found = least_keys(stream, vertex, own, scope)
         if own == "latest_departure":
-            found = -found
+            np.negative(found, out=found)
     else:
         costs, workspace, row = own in KINDS, stream.start_at(vertex), stream.row_of.item(vertex)
         state, marks, touched = workspace.state, workspace.marks, workspace.touched
@@ -49,22 +47,14 @@ def reach(stream: Stream, vertex: int, metric: str, scope: Scope) -> tuple[Int32
                 rows = written[state[written, VALUE] >= 0]
                 touched[: len(rows)], workspace.count = rows, len(rows)
         field = VALUE if costs or own == "latest_departure" else ANSWER
-        vertices, found = collect(state, marks, touched, row, stream.owner, stream.vertex_of, field)
-        give_back(workspace)
+        vertices, found = stream.answers(workspace, vertex, field)
         if costs:
-            found = stream.forever - found
-    if metric in POINTS_IN_TIME:
-        found = (stream.forever - 1 - found if stream.inbound else found) + stream.graph.index.origin
+            np.subtract(stream.forever, found, out=found)
+    if metric in POINTS_IN_TIME:  # in place, as above: a copy would be a large part of a query's memory
+        if stream.inbound:
+            np.subtract(stream.forever - 1, found, out=found)
+        found += stream.graph.index.origin
     return vertices, found
-
-
-def walk_keys(walks: Walks, metric: str, forever: int) -> Int64s:
-    """The distance that each edge's walk gives, negated where the greatest is best."""
-    if metric in KINDS:
-        return forever - walks.value
-    if metric == "latest_departure":
-        return -walks.value
-    return walks.edges.arrival - walks.value if metric == "fastest" else walks.edges.arrival
 
 
 def closeness_of(graph: Contents, durations: Int64s) -> float:

@@ -3,11 +3,12 @@
 import numpy as np
 
 from substream.columns import time_columns, vertex_columns
-from substream.queries.distances import clock_for, walk_keys
+from substream.queries.arrivals import Walks
+from substream.queries.distances import clock_for
 from substream.queries.question import Scope, page
 from substream.queries.stream import Stream
 from substream.queries.trails import walks_to
-from substream.queries.walks import Walks, best_walks, needs_walks
+from substream.queries.walks import best_walks, needs_walks, walk_keys
 from substream.results import Columns, Path, Result
 from substream.terms import POINTS_IN_TIME
 
@@ -71,7 +72,7 @@ def profile(
 
 def _walks(stream: Stream, source: int, target: int, metric: str, scope: Scope, ideal: int) -> Walks:
     if needs_walks(stream, metric, scope):
-        return best_walks(stream, source, metric, scope, target)
+        return best_walks(stream, source, target, metric, scope)
     return walks_to(stream, source, target, metric, scope, ideal)
 
 

@@ -1,7 +1,7 @@
 """The kernels for one source. Each keeps one value per row, and a greater value is a better one.
 
-They do not branch on the values: whether a step gains anything is too hard to predict. They mark
-each row that they write, so that the reached ones can be found, in order, without reading the state.
+They do not branch on the values: whether a step gains anything is too hard to predict. A pass that
+reaches few rows marks each that it writes, so that they can be found, in order, without reading the state.
 """
 
 from typing import Any
@@ -142,6 +142,13 @@ def list_marked(marks: Array, rows: int, touched: Int32s) -> int:
 @inlined
 def _clear(state: Array, row: np.uint64) -> None:
     state[row, VALUE], state[row, ANSWER] = np.iinfo(state.dtype).min, np.iinfo(state.dtype).max
+
+
+@lean_kernel
+def clear_rows(state: Array, marks: Array, rows: Int32s) -> None:
+    for row in rows:
+        _clear(state, np.uint64(row))
+        marks[row] = 0
 
 
 @inlined

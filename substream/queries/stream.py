@@ -12,7 +12,7 @@ from substream.index.steps import first_arriving, has_cycles
 from substream.machine.layout import HEAD, forever_of
 from substream.machine.legs import Leg
 from substream.machine.table import ends_of, times_of
-from substream.queries.passes import fastest_to_few, fastest_to_many
+from substream.queries.passes import collect, fastest_to_few, fastest_to_many
 from substream.queries.question import Scope
 from substream.queries.workspace import Workspace, borrow, give_back
 
@@ -57,6 +57,16 @@ class Stream:
         workspace.start_at(self.row_of.item(vertex))
         return workspace
 
+    def answers(self, space: Workspace, source: int, field: int) -> tuple[Int32s, Int64s]:
+        """End a pass: the marked vertices other than the source, with a field of their state."""
+        row = self.row_of.item(source)
+        found = collect(space.state, space.marks, space.touched, row, self.owner, self.vertex_of, field)
+        give_back(space)
+        return found
+
+    def wait_in(self, scope: Scope) -> int:
+        return self.forever if scope.max_wait is None else scope.max_wait
+
     def substream(self, vertex: int) -> int:
         return self.side.substream_of.item(vertex) if vertex < len(self.side.first) else 0
 
@@ -90,14 +100,8 @@ class Stream:
             tail_end, end = len(tail.outbound.table), min(end, tail.cut)
         if target is not None:
             if tail:
-                tail_end = (
-                    int(
-                        np.flatnonzero(ends_of(tail.outbound.table)[:, HEAD] == self.row_of[target]).max(
-                            initial=-1
-                        )
-                    )
-                    + 1
-                )
+                writes = np.flatnonzero(ends_of(tail.outbound.table)[:, HEAD] == self.row_of[target])
+                tail_end = int(writes.max(initial=-1)) + 1
             if not tail_end:
                 end = min(
                     end, size - int(index.inbound.first[target]) if target < len(self.side.first) else 0

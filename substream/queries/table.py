@@ -15,10 +15,11 @@ from substream.machine.lanes import add_cost, fill, relax
 from substream.machine.layout import HOLD, ONE
 from substream.machine.legs import Leg, outside_window, word_at, word_range
 from substream.machine.table import arrival_at, departure_at, head_at, tail_at
+from substream.queries.arrivals import KINDS
 from substream.queries.distances import clock_for, reach
 from substream.queries.question import Scope
 from substream.queries.stream import Stream
-from substream.queries.walks import KINDS, needs_walks
+from substream.queries.walks import needs_walks
 from substream.queries.workspace import give_back
 from substream.results import Columns, Table
 from substream.terms import POINTS_IN_TIME

@@ -10,12 +10,11 @@ from substream.machine.bits import lowest_bit
 from substream.machine.layout import ANSWER, HOLD, ONE, VALUE
 from substream.machine.legs import Leg, outside_window, word_at, word_range
 from substream.machine.table import arrival_at, departure_at, head_at, tail_at
+from substream.queries.arrivals import HOPS, KINDS, START, TRANSIT, Walks
 from substream.queries.question import Scope
 from substream.queries.stream import Stream
-from substream.queries.walks import HOPS, KINDS, START, TRANSIT, Walks
 from substream.queries.workspace import give_back
 
-_STEP, _PREVIOUS = 0, 1
 _TOUCHED, _GAINS, _HITS, _DONE = range(4)
 
 
@@ -27,9 +26,11 @@ class _Goal(NamedTuple):
 
 
 class _Log(NamedTuple):
-    gains: Int32s
-    """For each edge that raised its head: its step, and the gain that it built on."""
+    steps: Int32s
+    previous: Int32s
+    """For each gain, an edge that raised its head: its step, and the gain that it built on."""
     hits: Int64s
+    values: Int64s
     """The gains at the target, and their values."""
     counts: Int64s
 
@@ -40,7 +41,9 @@ def walks_to(stream: Stream, source: int, target: int, metric: str, scope: Scope
     workspace.state[stream.row_of[source], ANSWER] = -1
     legs = [leg for leg, _ in stream.legs(workspace, scope, target)]
     room = sum(leg.end - leg.first for leg in legs)  # only the pages that are written take memory
-    log = _Log(np.empty((room, 2), np.int32), np.empty((room, 2), np.int64), np.array([1, 0, 0, 0]))
+    log = _Log._make(
+        [*(np.empty(room, kind) for kind in (np.int32, np.int32, np.int64, np.int64)), np.array([1, 0, 0, 0])]
+    )
     goal = _Goal(stream.row_of.item(target), KINDS.get(metric, START), ideal)
     for leg in legs:
         shift = 0 if leg.table is stream.table else len(stream.table)
@@ -50,18 +53,23 @@ def walks_to(stream: Stream, source: int, target: int, metric: str, scope: Scope
     workspace.clean()
     give_back(workspace)
 
-    hits = log.hits[: log.counts[_HITS]]
-    kept = _ancestors(log.gains[: log.counts[_GAINS]], hits)
-    positions, previous = log.gains[kept, _STEP], log.gains[kept, _PREVIOUS]
+    gains, hits = log.counts[_GAINS], log.counts[_HITS]
+    kept, previous, value = ancestors(log.previous[:gains], log.hits[:hits], log.values[:hits])
+    positions = log.steps[kept]
     steps = stream.table[positions[positions < len(stream.table)]]
     if stream.tail:
         steps = np.concatenate(
             [steps, stream.tail.outbound.table[positions[len(steps) :] - len(stream.table)]]
         )
-    value = np.zeros(len(kept), np.int64)
-    value[np.searchsorted(kept, hits[:, 0])] = hits[:, 1]
-    edges = stream.edges_of(steps)
-    return Walks(edges, value, np.where(previous < 0, -1, np.searchsorted(kept, previous)).astype(np.int32))
+    return Walks(stream.edges_of(steps), value, previous)
+
+
+def ancestors(previous: Int32s, hits: Int64s, values: Int64s) -> tuple[Int64s, Int32s, Int64s]:
+    """The hits and all that lead to them. For each, which of these it follows, and its value if a hit."""
+    kept = _leading_to(previous, hits)
+    before, value = previous[kept], np.zeros(len(kept), np.int64)
+    value[np.searchsorted(kept, hits)] = values
+    return kept, np.where(before < 0, -1, np.searchsorted(kept, before)).astype(np.int32), value
 
 
 @lean_kernel
@@ -86,17 +94,14 @@ def _trace(leg: Leg, shift: int, goal: _Goal, state: Array, touched: Int32s, log
                     offered -= 1 if goal.kind == HOPS else arrival - departure
                 if offered <= state[head, VALUE]:
                     continue
-                log.gains[counts[_GAINS], _STEP], log.gains[counts[_GAINS], _PREVIOUS] = (
-                    shift + np.int64(at),
-                    gain,
-                )
+                log.steps[counts[_GAINS]], log.previous[counts[_GAINS]] = shift + np.int64(at), gain
                 gain = np.int64(counts[_GAINS])
                 counts[_GAINS] += 1
             touched[counts[_TOUCHED]] = head
             counts[_TOUCHED] += state[head, VALUE] < 0
             state[head, VALUE], state[head, ANSWER] = offered, gain
             if head == goal.target:
-                log.hits[counts[_HITS], 0], log.hits[counts[_HITS], 1] = gain, offered
+                log.hits[counts[_HITS]], log.values[counts[_HITS]] = gain, offered
                 counts[_HITS] += 1
                 if (forever if goal.kind in (TRANSIT, HOPS) else arrival) - offered <= goal.ideal:
                     counts[_DONE] = True
@@ -104,9 +109,9 @@ def _trace(leg: Leg, shift: int, goal: _Goal, state: Array, touched: Int32s, log
 
 
 @kernel
-def _ancestors(gains: Int32s, hits: Int64s) -> Int64s:
-    needed = np.zeros(len(gains), np.bool_)
-    for gain in hits[:, 0]:
+def _leading_to(previous: Int32s, hits: Int64s) -> Int64s:
+    needed = np.zeros(len(previous), np.bool_)
+    for gain in hits:
         while gain >= 0 and not needed[gain]:
-            needed[gain], gain = True, gains[gain, _PREVIOUS]
+            needed[gain], gain = True, previous[gain]
     return np.flatnonzero(needed)

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from substream.arrays import Array, Int32s
-from substream.jit import lean_kernel
+from substream.arrays import Int32s
 from substream.machine.layout import ANSWER, VALUE
+from substream.queries.passes import clear_rows, list_marked
 
 
 class Workspace:
@@ -26,13 +26,11 @@ class Workspace:
         return self.touched[: self.count]
 
     def clean(self) -> None:
-        _clean(self.state, self.reached())
+        clear_rows(self.state, self.marks, self.reached())
 
-
-@lean_kernel
-def _clean(state: Array, rows: Int32s) -> None:
-    for row in rows:
-        state[row, VALUE], state[row, ANSWER] = np.iinfo(state.dtype).min, np.iinfo(state.dtype).max
+    def clean_marked(self) -> None:
+        self.count = list_marked(self.marks, self.rows, self.touched)
+        self.clean()
 
 
 _idle: dict[int, list[Workspace]] = defaultdict(list)

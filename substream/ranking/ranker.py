@@ -12,7 +12,7 @@ from substream.progress import Progress, part, silent
 from substream.queries.distances import closeness_of, reach
 from substream.queries.question import Scope
 from substream.queries.stream import Stream
-from substream.queries.usable import usable_edges
+from substream.queries.usable import first_arrivals, usable_edges
 from substream.ranking import top
 from substream.ranking.scorer import Scorer
 from substream.sorting import by_departure
@@ -129,5 +129,6 @@ class Ranker:
         measure, _, scope = self._question
         if measure == "closeness":
             return closeness_of(self._graph, reach(stream, source, "fastest", scope)[1])
-        heads = usable_edges(stream, source, scope).head
-        return len(heads) if measure == "reachable_edges" else len(np.unique(heads[heads != source]))
+        if measure == "reach":
+            return len(first_arrivals(stream, source, scope)[0])
+        return usable_edges(stream, source, scope).edges

@@ -2,14 +2,19 @@ from itertools import pairwise
 
 import pytest
 
-from substream.queries import table
+from substream.queries import slabs, table
 from substream.ranking import scorer
 from tests import naive
 from tests.random_graphs import cases, pairs
 
 
+@pytest.fixture(params=[slabs.SLAB_EDGES, 3], ids=["one slab", "thin slabs"])
+def any_slabs(request, monkeypatch):
+    monkeypatch.setattr(slabs, "SLAB_EDGES", request.param)
+
+
 @pytest.mark.parametrize("metric", naive.METRICS)
-def test_distances_from_a_source_and_to_a_target(metric):
+def test_distances_from_a_source_and_to_a_target(metric, any_slabs):
     for case in cases(300):
         for _ in range(3):
             vertex, scope = case.vertex(), case.scope()
@@ -20,7 +25,7 @@ def test_distances_from_a_source_and_to_a_target(metric):
 
 
 @pytest.mark.parametrize("metric", naive.METRICS)
-def test_a_path_is_real_chains_in_time_and_has_the_best_distance(metric):
+def test_a_path_is_real_chains_in_time_and_has_the_best_distance(metric, any_slabs):
     for case in cases(300):
         source, scope = case.vertex(), case.scope()
         best = naive.distances_from(case.edges, source, metric, **scope)
@@ -66,7 +71,7 @@ def test_several_sources_give_the_best_distance_and_the_first_source_that_has_it
         ]
 
 
-def test_a_profile_has_every_pair_that_no_other_beats():
+def test_a_profile_has_every_pair_that_no_other_beats(any_slabs):
     for case in cases(300):
         source, target, scope = case.vertex(), case.vertex(), case.scope()
         found = pairs(case.graph.profile(source, target, **scope), "departure", "arrival")
