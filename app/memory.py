@@ -8,7 +8,7 @@ _LIBC = ctypes.CDLL(None)
 _TRIM_THRESHOLD, _MMAP_THRESHOLD, _ARENA_MAX = -1, -3, -8
 
 
-def keep_freed_memory(most: int = 32 * 2**20) -> None:
+def keep_freed_memory(most: int = 16 * 2**20) -> None:
     """Up to `most` bytes stay for the next request or job, to spare it the page faults."""
     if hasattr(_LIBC, "malloc_trim"):
         # One arena, because only the first can be trimmed to the end.

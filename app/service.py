@@ -57,7 +57,11 @@ class Service:
 
     async def query(self, work: Callable[[], Outcome]) -> Outcome:
         with self.admitted():
-            return await asyncio.get_running_loop().run_in_executor(self._threads, work)
+            return await self.on_query_thread(work)
+
+    def on_query_thread(self, work: Callable[[], Outcome]) -> asyncio.Future[Outcome]:
+        """For a query that is admitted."""
+        return asyncio.get_running_loop().run_in_executor(self._threads, work)
 
     def check_room(self, job: Job) -> None:
         """Refuse new work that could not be queued. A job that is known already is no new work."""

@@ -1,8 +1,9 @@
 """Synthetic graphs of up to 18 million edges, through the service: `python -m benchmarks.large`."""
 
 import argparse
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, get_args
 
 import numpy as np
 import psutil
@@ -11,12 +12,17 @@ from app.memory import keep_freed_memory
 from benchmarks.graphs import SIZES, synthetic_file
 from benchmarks.measure import agree, duration, header, in_new_process, row, timed
 from benchmarks.peer import Peer
-from benchmarks.service import Service, peak_bytes, private_bytes, sampling_memory
+from benchmarks.service import Service, peak_bytes, sampling_memory
+from substream.contents import Contents
 from substream.graph import Graph
+from substream.index.index import Side
+from substream.rendering import result_json
+from substream.results import Result
 from substream.storage.folder import load
+from substream.terms import MAX_TABLE_CELLS, Metric
 from substream.warm_up import warm_up
 
-_SOURCES, _CHECKED = 100, 10
+_SOURCES, _CHECKED, _TABLE_SOURCES = 100, 10, 16
 
 
 class Figures(NamedTuple):
@@ -39,28 +45,40 @@ def random_sources(folder: Path) -> list[str]:
     return contents.vertices.texts(np.random.default_rng(0).choice(sources, _SOURCES))
 
 
+def widest(contents: Contents, side: Side) -> list[str]:
+    """Vertices of the largest substream."""
+    return contents.vertices.texts(np.flatnonzero(side.substream_of == side.sizes.argmax())[-_TABLE_SOURCES:])
+
+
+def hardest_queries(graph: Graph, contents: Contents) -> Iterator[Result]:
+    """Of each kind, one that reaches about as much as any can, with all its rows."""
+    sources, targets = (widest(contents, side) for side in (contents.index.outbound, contents.index.inbound))
+    source = max(sources, key=lambda it: graph.distances(it).reached)
+    target = max(targets, key=lambda it: graph.distances(target=it).reached)
+    span = contents.extent.end - contents.extent.start
+    for wait in (None, span, span // 10):
+        for metric in get_args(Metric):
+            yield graph.distances(source, metric=metric, max_wait=wait)
+        yield graph.distances(target=target, max_wait=wait)
+        yield graph.distances([source, *sources[:2]], max_wait=wait)
+        yield graph.path(source, target, max_wait=wait)
+        yield graph.profile(source, target, max_wait=wait)
+    columns = min(MAX_TABLE_CELLS // len(sources), contents.vertices.count)
+    yield graph.table(sources, contents.vertices.texts(np.arange(columns)))
+
+
 def as_an_api_process(folder: Path) -> tuple[float, int, float]:
     """The time to open the graph, the most private memory that a thread's queries take, and their time."""
     keep_freed_memory()
     warm_up()
     sources, process = random_sources(folder), psutil.Process()
     opening, graph = timed(lambda: Graph.open(folder), 5)
-    contents = load(folder).contents
-    (latest,) = contents.vertices.texts(contents.indexed.head[-1:])  # a path to it cannot stop early
-    idle = private_bytes(process)
     with sampling_memory(process) as samples:
-        reached = [graph.distances(source).reached for source in sources]
-        widest = [sources[at] for at in np.argsort(reached)[-16:]]
-        list(graph.distances(widest[-1], limit=1000))
-        list(graph.distances(widest[-3:], limit=100))
-        graph.path(widest[-1], latest)
-        graph.table(widest, sources)
-    most = max(samples) - idle
-    return (
-        opening,
-        most,
-        timed(lambda: [graph.distances(source).reached for source in sources], 3)[0] / _SOURCES,
-    )
+        for result in hardest_queries(graph, load(folder).contents):
+            agree(sum(map(len, result_json(result, {}))) > len(result), "an answer's length")
+            del result
+    seconds = timed(lambda: [graph.distances(source).reached for source in sources], 3)[0]
+    return opening, max(samples) - samples[0], seconds / _SOURCES
 
 
 def as_the_peer(path: Path, folder: Path) -> tuple[float, int, float]:

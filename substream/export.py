@@ -12,11 +12,10 @@ from substream.arrays import Int64s
 from substream.columns import decimal_array, from_numpy
 from substream.edges import EdgeList
 from substream.errors import invalid_parameter
-from substream.lines import Pieces, lines, number_texts
+from substream.lines import Pieces, csv_lines, number_texts
 from substream.reading.cells import joined, matches
 from substream.reading.ids import FORMULA
 from substream.reading.note import EXPORT_COLUMNS, SCHEMA_KEY, Note
-from substream.texts import Texts
 
 _BATCH_ROWS = 2**16
 _NAME_COLUMNS = ("source_name", "target_name")
@@ -43,8 +42,7 @@ def _csv(graph: EdgeList) -> Iterator[bytes]:
     note = Note(any(matches(text, f"^{FORMULA}").any() for text in labels), graph.clock).spelled()
     yield ",".join(_header(graph) + ([note] if note else [])).encode() + b"\n"
     for columns in _batches(graph, [csv_quoted(csv_cells(text)) for text in labels], _decimal_text):
-        around = ["", *[","] * (len(columns) - 1), ",\n" if note else "\n"]
-        yield lines([Pieces.of(Texts.of(column)) for column in columns], around).tobytes()
+        yield csv_lines(list(map(Pieces.of_text, columns)), ending=",\n" if note else "\n")
 
 
 def _typed(graph: EdgeList, format: str) -> Iterator[bytes]:

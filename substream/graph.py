@@ -170,10 +170,14 @@ class Graph:
         vertices, scores = np.array(numbers, np.int32), in_units(graph, sums, normalize)
         first, last = page(len(numbers), limit, offset)
         order = least_first(-scores.view(np.int64), graph.vertices.tie_keys(vertices), last)[first:]
-        columns = vertex_columns("vertex", graph.vertices, vertices[order]) | {
-            "closeness": Plain(scores[order])
-        }
-        return Result({"direction": direction}, len(order), lambda: columns)
+        return Result(
+            {"direction": direction},
+            len(order),
+            lambda rows: (
+                vertex_columns("vertex", graph.vertices, vertices[order[rows]])
+                | {"closeness": Plain(scores[order[rows]])}
+            ),
+        )
 
     def ranking(
         self,
@@ -241,7 +245,9 @@ class Graph:
         first, end = page(vertices.count, limit, offset)
         found, total = vertices.search(search.encode(errors="replace").decode(), end)
         return Result(
-            {"total": total}, len(found[first:]), lambda: vertex_columns("vertex", vertices, found[first:])
+            {"total": total},
+            len(found[first:]),
+            lambda rows: vertex_columns("vertex", vertices, found[first:][rows]),
         )
 
     def index(self, *, limit: int | None = None, offset: int = 0) -> Result:

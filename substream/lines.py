@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+import pyarrow as pa
 
 from substream.arrays import Array, Int64s, frozen
 from substream.jit import inlined, lean_kernel
@@ -21,6 +22,10 @@ class Pieces(NamedTuple):
     @classmethod
     def of(cls, texts: Texts) -> "Pieces":
         return cls(texts.offsets[:-1], texts.offsets[1:], texts.utf8)
+
+    @classmethod
+    def of_text(cls, array: pa.Array) -> "Pieces":
+        return cls.of(Texts.of(array))
 
 
 def number_texts(ticks: Int64s, decimals: int) -> Texts:
@@ -46,6 +51,10 @@ def lines(columns: list[Pieces], around: list[str], first: bytes = b"") -> Array
         padded, offsets, np.frombuffer(b"".join(pieces) + bytes(SLACK), np.uint8), written[len(first) :]
     )
     return written[:size]
+
+
+def csv_lines(columns: list[Pieces], first: bytes = b"", ending: str = "\n") -> bytes:
+    return lines(columns, ["", *[","] * (len(columns) - 1), ending], first).tobytes()
 
 
 @lean_kernel

@@ -1,6 +1,8 @@
-"""A result as JSON, CSV or Arrow. Many rows are written from their columns, not one by one."""
+"""A result as JSON, CSV or Arrow, a piece at a time. Many rows are written from their columns."""
 
+from collections.abc import Iterator
 from decimal import Decimal
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -8,14 +10,16 @@ import orjson
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from substream.arrays import frozen
+from substream.arrays import Array, frozen
 from substream.export import csv_cells, csv_quoted
-from substream.lines import Pieces, lines, number_texts
-from substream.results import Result, Table
+from substream.lines import Pieces, csv_lines, lines, number_texts
+from substream.results import Columns, Result, Table
 from substream.terms import ABOUT_KEY, TIME_FIELDS
 from substream.texts import Texts
 
+PIECE_ROWS = 2**15
 _FEW_ROWS = 150
+_END_OF_STREAM = b"\xff\xff\xff\xff\0\0\0\0"
 
 
 def to_json(fields: dict[str, Any], quote_times: bool = False) -> bytes:
@@ -25,69 +29,79 @@ def to_json(fields: dict[str, Any], quote_times: bool = False) -> bytes:
 
 def result_json(
     result: Result, heading: dict[str, Any], quote_times: bool = False, key: str = "results"
-) -> bytes:
-    fields = heading | result.about
-    if isinstance(result, Table):
-        return _table_json(result, fields, quote_times)
-    if len(result) <= _FEW_ROWS:
+) -> Iterator[bytes]:
+    fields, is_table = heading | result.about, isinstance(result, Table)
+    if len(result) <= _FEW_ROWS and not is_table:
         fields[key] = list(result)
-        return to_json(fields, quote_times)
+        yield to_json(fields, quote_times)
+        return
+    opening = to_json(fields, quote_times)[:-1] + (b',"distances":[[' if is_table else f',"{key}":['.encode())
+    for first, columns in zip(count(0, PIECE_ROWS), result._parts(PIECE_ROWS)):
+        if is_table:
+            rows = _matrix_json(
+                columns["distance"].arrow(), first, len(fields["targets"]), quote_times, opening
+            )
+        else:
+            rows = _rows_json(_arrays(columns), quote_times, opening)
+        is_last, opening = first + PIECE_ROWS >= len(result), b""
+        yield b"".join([rows.data[: -2 if is_table else -1], b"]}"]) if is_last else rows.tobytes()
+
+
+def result_csv(result: Result) -> Iterator[bytes]:
+    for number, arrays in enumerate(map(_arrays, result._parts(PIECE_ROWS))):
+        columns = []
+        for array in arrays.values():
+            cells = Pieces.of_text(csv_quoted(csv_cells(array))) if _is_text(array) else _number_cells(array)
+            columns.append(Pieces.of_text(_with_gaps(array, cells, "", "")) if array.null_count else cells)
+        yield csv_lines(columns, first=b"" if number else ",".join(arrays).encode() + b"\n")
+
+
+def result_arrow(result: Result, heading: dict[str, Any]) -> Iterator[bytes]:
+    """An IPC stream. Its schema's metadata holds the fields that JSON has beside the rows."""
+    about = {ABOUT_KEY: to_json(heading | result.about)}
+    for number, arrays in enumerate(map(_arrays, result._parts(PIECE_ROWS))):
+        batch = pa.RecordBatch.from_arrays(list(arrays.values()), list(arrays), metadata=about)
+        messages = [batch.serialize()] if number else [batch.schema.serialize(), batch.serialize()]
+        is_last = (number + 1) * PIECE_ROWS >= len(result)
+        yield b"".join([*messages, _END_OF_STREAM] if is_last else messages)
+
+
+def _arrays(columns: Columns) -> dict[str, pa.Array]:
+    return {name: column.arrow() for name, column in columns.items()}
+
+
+def _rows_json(arrays: dict[str, pa.Array], quote_times: bool, opening: bytes) -> Array:
+    """An object per row, each with a comma after it."""
     columns, around, closing = [], [], "{"
-    for name, array in _arrays(result).items():
+    for name, array in arrays.items():
         cells, quote = _json_cells(array, quote_times and name in TIME_FIELDS)
         columns.append(cells)
         around.append(f'{closing}"{name}":{quote}')
         closing = f"{quote},"
-    opening = to_json(fields, quote_times)[:-1] + f',"{key}":['.encode()
-    return b"".join([lines(columns, [*around, f"{quote}}},"], opening).data[:-1], b"]}"])
+    return lines(columns, [*around, f"{quote}}},"], opening)
 
 
-def result_csv(result: Result) -> bytes:
-    arrays, columns = _arrays(result), []
-    for array in arrays.values():
-        cells = _text_cells(csv_quoted(csv_cells(array))) if _is_text(array) else _number_cells(array)
-        columns.append(_text_cells(_with_gaps(array, cells, "", "")) if array.null_count else cells)
-    around = ["", *[","] * (len(columns) - 1), "\n"]
-    return lines(columns, around, ",".join(arrays).encode() + b"\n").tobytes()
-
-
-def result_arrow(result: Result, heading: dict[str, Any]) -> bytes:
-    """An IPC stream. Its schema's metadata holds the fields that JSON has beside the rows."""
-    table = result.to_arrow().replace_schema_metadata({ABOUT_KEY: to_json(heading | result.about)})
-    sink = pa.BufferOutputStream()
-    with pa.ipc.new_stream(sink, table.schema) as writer:
-        writer.write_table(table)
-    return bytes(sink.getvalue())
-
-
-def _arrays(result: Result) -> dict[str, pa.Array]:
-    table = result.to_arrow()
-    return {name: table[name].chunk(0) for name in table.column_names}
-
-
-def _table_json(result: Table, fields: dict[str, Any], quote_times: bool) -> bytes:
-    cells, quote = _json_cells(result.column("distance"), quote_times)
-    ends = np.arange(1, len(result) + 1) % len(result.about["targets"]) == 0
+def _matrix_json(distances: pa.Array, first: int, width: int, quote_times: bool, opening: bytes) -> Array:
+    """The cells from number `first` on. The last of a row also begins the next row."""
+    cells, quote = _json_cells(distances, quote_times)
+    ends = np.arange(first + 1, first + 1 + len(distances)) % width == 0
     after = Pieces(frozen(1 - ends), frozen(2 + ends), np.frombuffer(b"],[", np.uint8))
-    rows = lines([cells, after], [quote, quote, ""], to_json(fields)[:-1] + b',"distances":[[')
-    return b"".join([rows.data[:-2], b"]}"])
+    return lines([cells, after], [quote, quote, ""], opening)
 
 
 def _json_cells(array: pa.Array, as_text: bool) -> tuple[Pieces, str]:
     """The cells, and the quote that the caller must put around each."""
-    cells = _text_cells(array) if _is_text(array) else _number_cells(array)
+    cells = Pieces.of_text(array) if _is_text(array) else _number_cells(array)
     data, quote = cells.utf8, '"' * (as_text or _is_text(array))
     if _is_text(array) and ((data < 0x20) | (data == ord('"')) | (data == ord("\\"))).any():
-        return _text_cells(pa.array([orjson.dumps(it) for it in array.to_pylist()])), ""
-    return (_text_cells(_with_gaps(array, cells, quote, "null")), "") if array.null_count else (cells, quote)
+        return Pieces.of_text(pa.array([orjson.dumps(it) for it in array.to_pylist()])), ""
+    return (
+        (Pieces.of_text(_with_gaps(array, cells, quote, "null")), "") if array.null_count else (cells, quote)
+    )
 
 
 def _is_text(array: pa.Array) -> bool:
     return bool(pa.types.is_large_string(array.type))
-
-
-def _text_cells(array: pa.Array) -> Pieces:
-    return Pieces.of(Texts.of(array))
 
 
 def _number_cells(array: pa.Array) -> Pieces:

@@ -7,12 +7,17 @@ from typing import TYPE_CHECKING, Any
 import pyarrow as pa
 
 from substream.arrays import Array
-from substream.columns import Column
+from substream.columns import Column, Ready
 
 if TYPE_CHECKING:
     import pandas
 
 Columns = dict[str, Column]
+
+
+def short_columns(columns: Columns) -> Callable[[slice], Columns]:
+    """For a result that is made whole, as it has few rows."""
+    return lambda rows: {name: Ready(column.arrow()[rows]) for name, column in columns.items()}
 
 
 class Result:
@@ -22,7 +27,7 @@ class Result:
     Rows are sorted and given their ids when they are first looked at.
     """
 
-    def __init__(self, about: dict[str, Any], length: int, columns: Callable[[], Columns]) -> None:
+    def __init__(self, about: dict[str, Any], length: int, columns: Callable[[slice], Columns]) -> None:
         self.about = about
         self._length, self._make_columns = length, columns
         self._made: Columns | None = None
@@ -57,9 +62,14 @@ class Result:
     def to_pandas(self) -> "pandas.DataFrame":
         return self.to_arrow().to_pandas()
 
+    def _parts(self, rows: int) -> Iterator[Columns]:
+        """At least one. Unlike all columns together, they are not kept."""
+        for first in range(0, max(1, self._length), rows):
+            yield self._make_columns(slice(first, min(first + rows, self._length)))
+
     def _columns(self) -> Columns:
         if self._made is None:
-            self._made = self._make_columns()
+            self._made = self._make_columns(slice(0, self._length))
         return self._made
 
 

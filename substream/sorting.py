@@ -1,5 +1,7 @@
 """Stable orders of integer keys, quick on the sorted input that temporal data often is."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from substream.arrays import Array, Int32s, Int64s, Words, frozen
@@ -8,6 +10,9 @@ from substream.jit import kernel, lean_kernel
 
 _DIGIT_BITS = 12
 _FEW = 128
+LONG = 2**18
+"""More keys than this are sorted in stretches, as sorting takes 30 bytes per key."""
+_STRETCHES, _SAMPLES_PER_STRETCH = 16, 64
 
 
 def is_sorted(keys: Array) -> bool:
@@ -24,17 +29,42 @@ def by_departure(edges: Edges) -> Edges:
     return edges if is_sorted(edges.departure) else edges.take(stable_order(edges.departure))
 
 
-def least_first(keys: Int64s, ties: Int64s, count: int) -> Int32s:
+def least_first(keys: Int64s, ties: Int32s, count: int) -> Int32s:
     """The positions of the `count` least keys, in order. Equal keys are in order of `ties`."""
     if min(count, len(keys)) <= _FEW:
         return _few_least(keys, ties, min(count, len(keys)))
+    if len(keys) > LONG:
+        return _in_stretches(keys, ties, min(count, len(keys)))
     if count < len(keys) // 2:
         near = np.flatnonzero(keys <= np.partition(keys, count - 1)[count - 1]).astype(np.int32)
         return near.take(_by_both(keys.take(near), ties.take(near))[:count])
     return _by_both(keys, ties)[:count]
 
 
-def _by_both(keys: Int64s, ties: Int64s) -> Int32s:
+def _in_stretches(keys: Int64s, ties: Int32s, count: int) -> Int32s:
+    sample = np.linspace(0, len(keys) - 1, _STRETCHES * _SAMPLES_PER_STRETCH).astype(np.int32)
+    bounds = sample[_by_both(keys[sample], ties[sample])][_SAMPLES_PER_STRETCH::_SAMPLES_PER_STRETCH]
+    order, done = np.empty(len(keys) + 1, np.int32), 0
+    for low, high in pairwise([-1, *bounds.tolist(), -1]):
+        if done < count:
+            some = order[done : done + _between(keys, ties, low, high, order[done:])]
+            some[:] = some.take(_by_both(keys.take(some), ties.take(some)))
+            done += len(some)
+    return order[:count]
+
+
+@lean_kernel
+def _between(keys: Int64s, ties: Int32s, low: int, high: int, found: Int32s) -> int:
+    """Find the positions that sort from `low` up to before `high`. A bound of -1 is none."""
+    low_key, low_tie, high_key, high_tie, size = keys[low], ties[low], keys[high], ties[high], np.uint64(0)
+    for at in range(len(keys)):
+        key, tie, found[size] = keys[at], ties[at], at
+        begun = (low < 0) | (key > low_key) | ((key == low_key) & (tie >= low_tie))
+        size += np.uint64(begun & ((high < 0) | (key < high_key) | ((key == high_key) & (tie < high_tie))))
+    return int(np.int64(size))
+
+
+def _by_both(keys: Int64s, ties: Int32s) -> Int32s:
     order = stable_order(keys)
     if is_sorted(ties) or _settle_few_ties(keys, ties, order):
         return order
@@ -43,7 +73,7 @@ def _by_both(keys: Int64s, ties: Int64s) -> Int32s:
 
 
 @lean_kernel
-def _settle_few_ties(keys: Int64s, ties: Int64s, order: Int32s) -> bool:
+def _settle_few_ties(keys: Int64s, ties: Int32s, order: Int32s) -> bool:
     """Put runs of equal keys in order by insertion. False if that would cost more than a second sort."""
     moves = 0
     for at in range(1, len(order)):
@@ -61,7 +91,7 @@ def _settle_few_ties(keys: Int64s, ties: Int64s, order: Int32s) -> bool:
 
 
 @kernel
-def _few_least(keys: Int64s, ties: Int64s, count: int) -> Int32s:
+def _few_least(keys: Int64s, ties: Int32s, count: int) -> Int32s:
     order = np.empty(count + 1, np.int32)
     for at in range(len(keys)):
         place = min(at, count)

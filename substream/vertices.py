@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from substream.arrays import Array, Int64s
+from substream.arrays import Array, Int32s, Int64s
 from substream.columns import from_numpy
 from substream.errors import SubstreamError
 from substream.sorting import least_first
@@ -53,15 +53,9 @@ class Vertices:
             numbers[later >= 0] = self.indexed_count + later[later >= 0]
         return numbers
 
-    def tie_keys(self, numbers: Array) -> Int64s:
+    def tie_keys(self, numbers: Int32s) -> Int32s:
         """Keys that are in the order of the ids."""
-        keys = numbers.astype(np.int64)
-        if self.count > self.indexed_count:
-            late = np.flatnonzero(keys >= self.indexed_count)
-            own = keys[late] - self.indexed_count
-            keys = (keys + 1) * 2**31 - 1
-            keys[late] = self._added_places[own] * 2**31 + own
-        return keys
+        return self._ranks[numbers] if self.count > self.indexed_count else numbers
 
     def texts(self, numbers: Array, names: bool = False) -> list[str]:
         """A few ids or names. A vertex that was appended without a name goes by its id."""
@@ -100,13 +94,20 @@ class Vertices:
             grade[places] = np.minimum(grade[places], 2 - begins - whole)
         if (exact := self.number(text)) is not None:
             grade[exact] = -1
-        found = np.flatnonzero(grade < 3)
+        found = np.flatnonzero(grade < 3).astype(np.int32)
         return found[least_first(grade[found].astype(np.int64), self.tie_keys(found), count)], len(found)
 
     @cached_property
-    def _added_places(self) -> Int64s:
+    def _ranks(self) -> Int32s:
+        """Each vertex's place among all ids, where some were appended."""
         assert self.added is not None
-        return ~find_all(self.indexed, self.added)
+        places, ranks = ~find_all(self.indexed, self.added), np.arange(self.count, dtype=np.int32)
+        earlier = np.arange(len(places) + 1, dtype=np.int32)
+        ranks[: self.indexed_count] += np.repeat(
+            earlier, np.diff(places, prepend=0, append=self.indexed_count)
+        )
+        ranks[self.indexed_count :] = places + earlier[:-1]
+        return ranks
 
     def _near(self, vertex: str) -> list[str]:
         """Ids and names that hold the text, then look-alikes among its neighbours in the order."""

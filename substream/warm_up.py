@@ -20,7 +20,7 @@ from substream.ranking.scorer import Scorer
 from substream.ranking.sweep import CLOSENESS
 from substream.reading import pipeline
 from substream.rendering import result_csv, result_json
-from substream.sorting import by_departure, least_first
+from substream.sorting import LONG, by_departure, least_first
 
 _TICKS = (1, 2**33)
 """Kernels are compiled for 32-bit times and for 64-bit ones."""
@@ -68,8 +68,8 @@ def _building() -> None:
 
 
 def _queries() -> None:
-    many = np.arange(1000)[::-1].copy()
-    least_first(many, many, len(many))
+    many = np.arange(LONG + 1)[::-1]
+    least_first(many.copy(), many.astype(np.int32), len(many))
     for tick in _TICKS:
         graph = Graph(_graph(tick))
         whole = _edges(tick, 0)  # and a part of it, as a short substream takes another kernel
@@ -86,14 +86,14 @@ def _queries() -> None:
             graph.closeness("a"),
             graph.vertices("a"),
         ):
-            result_json(result, {})
-            result_csv(result)
+            list(result_json(result, {}))
+            list(result_csv(result))
 
 
 def _rankings() -> None:
     for tick in _TICKS:
         graph = _graph(tick)
-        result_csv(Graph(graph).ranking())
+        list(result_csv(Graph(graph).ranking()))
         top.candidates(graph.edges(), graph.vertices.count, graph.floor, 1, 1.0, 1, silent)
     for tick in _TICKS:
         # Off any grid, so that the lanes are as wide as the times.

@@ -6,6 +6,7 @@ import json
 from decimal import Decimal
 
 import numpy as np
+import pyarrow as pa
 import pytest
 
 import substream
@@ -15,6 +16,19 @@ from substream.dates import iso_dates
 from substream.lines import number_texts
 
 IDS = ["plain", 'quo"te', "back\\slash", "new\nline", "東京", "-1"]
+
+
+def as_json(*given):
+    return b"".join(rendering.result_json(*given))
+
+
+def as_csv(result):
+    return b"".join(rendering.result_csv(result))
+
+
+def as_arrow(result):
+    table = pa.ipc.open_stream(b"".join(rendering.result_arrow(result, {}))).read_all()
+    return table, table.schema.metadata
 
 
 def star(ids, time, **options):
@@ -33,24 +47,45 @@ def test_json_is_the_same_either_way(ids, time, quoted, monkeypatch):
         graph.activity(bins=390),
     ):
         monkeypatch.setattr(rendering, "_FEW_ROWS", 0)
-        many = rendering.result_json(result, {"graph": "g"}, quoted)
+        many = as_json(result, {"graph": "g"}, quoted)
         monkeypatch.setattr(rendering, "_FEW_ROWS", 1000)
-        assert many == rendering.result_json(result, {"graph": "g"}, quoted)
+        assert many == as_json(result, {"graph": "g"}, quoted)
 
 
 @pytest.mark.parametrize("quoted", [False, True])
 def test_a_tables_gaps_are_null_in_json_and_empty_in_csv(quoted):
     table = substream.read(b"a b 0.5\nb c 2.25\n").table(["a", "c"], ["b", "c", "a"])
-    rows = json.loads(rendering.result_json(table, {}, quoted), parse_float=Decimal)["distances"]
+    rows = json.loads(as_json(table, {}, quoted), parse_float=Decimal)["distances"]
     assert rows == ([["1", "2.75", "0"], [None, "0", None]] if quoted else table.matrix())
-    lines = csv.DictReader(io.StringIO(rendering.result_csv(table).decode()))
+    lines = csv.DictReader(io.StringIO(as_csv(table).decode()))
     assert [line["distance"] for line in lines] == ["1", "2.75", "0", "", "0", ""]
+
+
+@pytest.mark.parametrize("rows", [1, 7, 200, 400])
+def test_pieces_join_into_the_answer_that_is_made_whole(rows, monkeypatch):
+    graph = star(IDS, lambda at: at / 4, time_unit="s").append(b"s added 3\n")
+    some = graph.vertices(limit=20)["vertex"].tolist()
+    for result in (
+        graph.distances("s", metric="latest_departure", offset=1),
+        graph.distances(["s", "added"], offset=3, limit=250),
+        graph.ranking(offset=2),
+        graph.table(["s", *some], some),
+        graph.vertices(offset=5),
+        graph.activity(bins=390),
+        graph.closeness(some),
+    ):
+        monkeypatch.setattr(rendering, "PIECE_ROWS", 1000)
+        whole = as_json(result, {}), as_csv(result), as_arrow(result)
+        assert whole[2][0] == result.to_arrow()
+        monkeypatch.setattr(rendering, "PIECE_ROWS", rows)
+        assert (as_json(result, {}), as_csv(result), as_arrow(result)) == whole
+        assert len(list(rendering.result_csv(result))) == -(-len(result) // rows)
 
 
 def test_no_rows_are_a_header_alone():
     graph = substream.read(b"a b 0.5\n", time_unit="s")
-    assert rendering.result_csv(graph.distances("b", metric="earliest_arrival")) == b"vertex,distance,time\n"
-    assert rendering.result_csv(graph.ranking(limit=0)) == b"rank,vertex,closeness\n"
+    assert as_csv(graph.distances("b", metric="earliest_arrival")) == b"vertex,distance,time\n"
+    assert as_csv(graph.ranking(limit=0)) == b"rank,vertex,closeness\n"
 
 
 @pytest.mark.parametrize("timezone", ["UTC", "Europe/London", "Australia/Lord_Howe"])

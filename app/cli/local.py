@@ -30,9 +30,9 @@ def ask_file(file: str, query: str, asked: dict[str, Any], reading: dict[str, An
         if format == "table":
             answer = result_lines(result, description)
         elif format == "csv":
-            answer = result_csv(result)
+            answer = b"".join(result_csv(result))
         else:
-            answer = result_json(result, {}, key="edges" if query == "path" else "results")
+            answer = b"".join(result_json(result, {}, key="edges" if query == "path" else "results"))
     warn(description["warnings"])
     if isinstance(answer, list):
         write_lines(answer)

@@ -1,14 +1,9 @@
 """Export, count, append and remove a graph's edges."""
 
-import asyncio
-from collections.abc import AsyncIterator, Iterator
-from contextlib import ExitStack
 from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Header, Query, Request, Response
-from fastapi.responses import StreamingResponse
 from pydantic import Field
-from starlette.types import Receive, Scope, Send
 
 from app.routes.closeness import ActivityQuery
 from app.service import TheService
@@ -17,6 +12,7 @@ from app.web.bodies import FILE_BODY
 from app.web.changes import change
 from app.web.parameters import Change, Name, Parameters, Reading
 from app.web.problems import ON_A_GRAPH, QUERY, QUEUED, READING, documented
+from app.web.streaming import Streamed
 from substream.errors import invalid_parameter
 from substream.export import export_edges
 
@@ -38,16 +34,6 @@ class AppendQuery(Change, Reading):
 class RemoveQuery(Change):
     before: str | None = Field(None, description="Drop the edges that depart before this time")
     vertex: str | None = Field(None, description="Erase this vertex and its edges")
-
-
-class _Export(StreamingResponse):
-    """Keeps its place among the queries until it ends, however it ends."""
-
-    place: ExitStack
-
-    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        with self.place:
-            await super().__call__(scope, receive, send)
 
 
 @router.get(
@@ -76,14 +62,11 @@ async def export(
     if answers.is_unchanged(ours, theirs):
         return answers.Reply(304, ours, b"")
     edges = await service.query(opened.stored.contents.edge_list)
-    response = _Export(_in_threads(export_edges(edges, format)), media_type=answers.MEDIA_TYPES[format])
-    response.raw_headers += [
-        *ours,
+    ours += [
+        (b"content-type", answers.MEDIA_TYPES[format].encode()),
         (b"content-disposition", f'attachment; filename="{name}.{format}"'.encode()),
     ]
-    response.place = ExitStack()
-    response.place.enter_context(service.admitted())
-    return response
+    return Streamed(ours, export_edges(edges, format))
 
 
 @router.get(
@@ -146,8 +129,3 @@ async def remove(
     if query.vertex is not None:
         return await change(service, request, name, "erase_vertex", query, vertex=query.vertex)
     return await change(service, request, name, "drop_edges", query, before=query.before)
-
-
-async def _in_threads(pieces: Iterator[bytes]) -> AsyncIterator[bytes]:
-    while (piece := await asyncio.to_thread(next, pieces, None)) is not None:
-        yield piece

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from itertools import chain
 from typing import Any, NamedTuple
 
 from fastapi import Request, Response
@@ -10,9 +11,10 @@ from app.service import Service
 from app.store.jobs import Job
 from app.web.access import Headers
 from app.web.parameters import Change, Numbers, Shape
+from app.web.streaming import Streamed
 from substream.errors import SubstreamError
 from substream.graph import Graph
-from substream.rendering import result_arrow, result_csv, result_json, to_json
+from substream.rendering import PIECE_ROWS, result_arrow, result_csv, result_json, to_json
 from substream.results import Path, Result
 from substream.storage.folder import description
 
@@ -73,13 +75,17 @@ def answer(version: Version, query: Shape, headers: Headers, compute: Callable[[
         return Reply(304, ours, b"")
     result, heading = compute(), {"graph": version.name, "version": version.number}
     if format == "json":
-        body = result_json(
+        pieces = result_json(
             result, heading, query.numbers == "string", "edges" if type(result) is Path else "results"
         )
     else:
-        body = result_csv(result) if format == "csv" else result_arrow(result, heading)
-    ours += [(b"content-type", MEDIA_TYPES[format].encode()), (b"content-length", b"%d" % len(body))]
-    return Reply(200, ours, body)
+        pieces = result_csv(result) if format == "csv" else result_arrow(result, heading)
+    ours.append((b"content-type", MEDIA_TYPES[format].encode()))
+    if len(result) > PIECE_ROWS:
+        # The rows are sorted for the first piece, and a failure can still be told.
+        return Streamed(ours, chain([next(pieces)], pieces))
+    body = b"".join(pieces)
+    return Reply(200, [*ours, (b"content-length", b"%d" % len(body))], body)
 
 
 async def ask(

@@ -33,7 +33,9 @@ def result_of(kind: type[Kind], body: bytes) -> Kind:
         raise _not_ours() from None
     about = fields_of((table.schema.metadata or {}).get(ABOUT_KEY, b""))
     return kind(
-        about, len(table), lambda: {name: Ready(table[name].combine_chunks()) for name in table.column_names}
+        about,
+        len(table),
+        lambda rows: {name: Ready(table[name][rows].combine_chunks()) for name in table.column_names},
     )
 
 

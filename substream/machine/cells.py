@@ -43,9 +43,6 @@ class Cells:
     def store(self, cell: Any, value: Any, field: int = 0) -> None:
         self.builder.store(value, self._pointer(cell, field), align=self._alignment)
 
-    def add(self, cell: Any, value: Any, field: int = 0) -> None:
-        self.store(cell, self.builder.add(self.load(cell, field), value), field)
-
     def spread(self, value: Any) -> Any:
         one = self.builder.insert_element(self.vector(ir.Undefined), value, ir.IntType(32)(0))
         return self.builder.shuffle_vector(one, one, ir.VectorType(ir.IntType(32), LANES)(None))

@@ -13,6 +13,7 @@ import numpy as np
 from substream.arrays import Array, Int32s, Int64s
 from substream.edges import Edges
 from substream.jit import inlined, kernel
+from substream.machine.bits import prefetch
 from substream.machine.layout import VALUE
 
 START, TRANSIT, HOPS = range(3)
@@ -21,6 +22,7 @@ START, TRANSIT, HOPS = range(3)
 KINDS = {"shortest": TRANSIT, "hops": HOPS}
 
 _TIME, _WORTH, _EDGE, _OLDER, _NEWER = range(5)
+_AHEAD = 12
 
 
 class Walks(NamedTuple):
@@ -125,6 +127,10 @@ def value_walks(
             arrived += 1
         while end < count and departure[end] == now:
             edge, row = np.uint32(end), np.uint32(tail[end])
+            later = np.uint32(min(end + _AHEAD, count - 1))
+            for coming in (tail[later], head[later]):
+                prefetch(state, 2 * np.int64(coming))
+                prefetch(leaving, np.int64(coming))
             value[edge] = previous[edge] = -1
             best = _best_since(state, entries, row, now - wait)
             if row == source:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from substream.arrays import Floats, Int32s, Int64s
+from substream.arrays import Array, Floats, Int32s, Int64s
 from substream.clock import Clock, Length
 from substream.columns import Dates, Ticks, vertex_columns
 from substream.contents import Contents
@@ -95,14 +95,22 @@ def distances(
         about = {"metric": metric, "sources": list(dict.fromkeys(ids)), "reached": 0, "substream": None}
     if most is not None:
         near = found <= most
-        vertices, found, givers = vertices[near], found[near], None if givers is None else givers[near]
+        vertices = vertices[near]  # one by one, so that each is freed before the next is copied
+        found = found[near]
+        givers = None if givers is None else givers[near]
     about["reached"] = len(vertices)
     first, end = page(len(vertices), limit, offset)
+    greatest_first = metric == "latest_departure"
+    keys = np.invert(found, out=found) if greatest_first else found
+    in_order: Int32s | None = None
 
-    def columns() -> Columns:
-        keys = ~found if metric == "latest_departure" else found
-        order = least_first(keys, graph.vertices.tie_keys(vertices), end)[first:]
-        made, ticks = vertex_columns("vertex", graph.vertices, vertices.take(order)), found.take(order)
+    def columns(rows: slice) -> Columns:
+        nonlocal in_order
+        if in_order is None:
+            in_order = least_first(keys, graph.vertices.tie_keys(vertices), end)[first:]
+        order = in_order[rows]
+        made, ticks = vertex_columns("vertex", graph.vertices, vertices.take(order)), keys.take(order)
+        ticks = ~ticks if greatest_first else ticks
         made["distance"] = Ticks(ticks, clock_for(graph, metric))
         if graph.clock.unit and metric in POINTS_IN_TIME:
             made["time"] = Dates(ticks, graph.clock)
@@ -125,30 +133,32 @@ def _most(graph: Contents, metric: str, max_distance: Any) -> int:
 
 def _best_of(stream: Stream, sources: list[int], metric: str, scope: Scope) -> tuple[Int32s, Int64s, Int32s]:
     """Of the sources that give the best distance, the first is named."""
-    count = stream.graph.vertices.count
-    best, giver = np.empty(count, np.int64), np.full(count, -1, np.int32)
+    count, origin = stream.graph.vertices.count, stream.graph.index.origin if metric in POINTS_IN_TIME else 0
+    best, giver = np.empty(count, stream.table.dtype), np.full(count, -1, np.int32)
     for source in sources:
-        _keep_better(*reach(stream, source, metric, scope), source, metric == "latest_departure", best, giver)
+        _keep_better(
+            *reach(stream, source, metric, scope), origin, source, metric == "latest_departure", best, giver
+        )
     giver[sources] = -1
-    vertices = np.empty(count, np.int32)
-    size = _close_gaps(vertices, best, giver)
-    return vertices[:size], best[:size], giver[:size]
+    vertices, found = np.empty(count, np.int32), np.empty(count, np.int64)
+    size = _close_gaps(best, origin, vertices, found, giver)
+    return vertices[:size], found[:size], giver[:size]
 
 
 @lean_kernel
 def _keep_better(
-    vertices: Int32s, found: Int64s, source: int, greatest: bool, best: Int64s, giver: Int32s
+    vertices: Int32s, found: Int64s, origin: int, source: int, greatest: bool, best: Array, giver: Int32s
 ) -> None:
     for at, vertex in enumerate(vertices):
-        if giver[vertex] < 0 or (found[at] > best[vertex] if greatest else found[at] < best[vertex]):
-            best[vertex], giver[vertex] = found[at], source
+        offer = found[at] - origin
+        if giver[vertex] < 0 or (offer > best[vertex] if greatest else offer < best[vertex]):
+            best[vertex], giver[vertex] = offer, source
 
 
 @lean_kernel
-def _close_gaps(vertices: Int32s, best: Int64s, giver: Int32s) -> int:
-    """In place, because copies would double a large query's memory."""
+def _close_gaps(best: Array, origin: int, vertices: Int32s, found: Int64s, giver: Int32s) -> int:
     size = 0
     for vertex in range(len(best)):
-        vertices[size], best[size], giver[size] = vertex, best[vertex], giver[vertex]
+        vertices[size], found[size], giver[size] = vertex, best[vertex] + origin, giver[vertex]
         size += giver[vertex] >= 0
     return size

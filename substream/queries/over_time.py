@@ -10,7 +10,7 @@ from substream.errors import invalid_parameter
 from substream.queries.distances import closeness_of, in_units, reach
 from substream.queries.question import Scope, page
 from substream.queries.stream import Stream
-from substream.results import Result
+from substream.results import Result, short_columns
 from substream.terms import MAX_WINDOWS
 
 _DEFAULT_WINDOWS = 10
@@ -46,7 +46,7 @@ def timeline(
     columns = time_columns(graph.clock, start=np.array(starts, np.int64), end=np.array(ends, np.int64))
     columns |= {"closeness": Plain(in_units(graph, closeness, normalize)), "reach": Plain(reached)}
     about = {"vertex": vertex_id, "window": graph.clock.number(window), "step": graph.clock.number(step)}
-    return Result(about | {"total": count}, len(starts), lambda: columns)
+    return Result(about | {"total": count}, len(starts), short_columns(columns))
 
 
 def activity(graph: Contents, bins: int, scope: Scope) -> Result:
@@ -56,7 +56,7 @@ def activity(graph: Contents, bins: int, scope: Scope) -> Result:
     for edges in filter(None, (graph.indexed, graph.appended)):
         counts += np.searchsorted(edges.departure, ends, "right") - np.searchsorted(edges.departure, starts)
     columns = time_columns(graph.clock, start=starts, end=ends) | {"edges": Plain(counts)}
-    return Result({}, len(starts), lambda: columns)
+    return Result({}, len(starts), short_columns(columns))
 
 
 def spread(stream: Stream, source_id: str, bins: int, scope: Scope) -> Result:
@@ -65,7 +65,7 @@ def spread(stream: Stream, source_id: str, bins: int, scope: Scope) -> Result:
     arrivals = reach(stream, graph.vertices.require(source_id, "source"), "earliest_arrival", scope)[1]
     reached = np.cumsum(np.bincount(np.searchsorted(ends, arrivals), minlength=len(ends)))
     columns = time_columns(graph.clock, start=starts, end=ends) | {"reach": Plain(reached)}
-    return Result({"source": source_id}, len(ends), lambda: columns)
+    return Result({"source": source_id}, len(ends), short_columns(columns))
 
 
 def _bins(scope: Scope, bins: int) -> tuple[Int64s, Int64s]:

@@ -41,12 +41,12 @@ def path(stream: Stream, source_id: str, target_id: str, metric: str, scope: Sco
     if graph.clock.unit and metric in POINTS_IN_TIME:
         about["time"] = None if distance is None else graph.clock.iso(distance)
 
-    def columns() -> Columns:
-        origin = graph.index.origin
+    def columns(rows: slice) -> Columns:
+        (tail, head, departure, arrival), origin = edges.take(rows), graph.index.origin
         return (
-            vertex_columns("source", graph.vertices, edges.tail)
-            | vertex_columns("target", graph.vertices, edges.head)
-            | time_columns(graph.clock, departure=edges.departure + origin, arrival=edges.arrival + origin)
+            vertex_columns("source", graph.vertices, tail)
+            | vertex_columns("target", graph.vertices, head)
+            | time_columns(graph.clock, departure=departure + origin, arrival=arrival + origin)
         )
 
     return Path(about, len(edges.tail), columns)
@@ -63,11 +63,12 @@ def profile(
     order = np.lexsort((-departure, arrival))
     order = order[np.diff(np.maximum.accumulate(departure[order]), prepend=-1) > 0]
     first, end = page(len(order), limit, offset)
-    times = {"departure": departure[order[first:end]], "arrival": arrival[order[first:end]]}
-    columns = time_columns(graph.clock, **{name: it + graph.index.origin for name, it in times.items()})
-    return Result(
-        {"source": source_id, "target": target_id, "total": len(order)}, end - first, lambda: columns
-    )
+
+    def columns(rows: slice) -> Columns:
+        shown, origin = order[first:end][rows], graph.index.origin
+        return time_columns(graph.clock, departure=departure[shown] + origin, arrival=arrival[shown] + origin)
+
+    return Result({"source": source_id, "target": target_id, "total": len(order)}, end - first, columns)
 
 
 def _walks(stream: Stream, source: int, target: int, metric: str, scope: Scope, ideal: int) -> Walks:

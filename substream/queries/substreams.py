@@ -8,7 +8,7 @@ import pyarrow as pa
 from substream.columns import Plain, Ready
 from substream.contents import Contents
 from substream.queries.question import page
-from substream.results import Columns, Result
+from substream.results import Columns, Result, short_columns
 
 
 def substreams_of(graph: Contents, limit: int | None, offset: int) -> Result:
@@ -26,4 +26,4 @@ def substreams_of(graph: Contents, limit: int | None, offset: int) -> Result:
         "edges": Plain(np.concatenate([side.sizes for side in sides.values()])[rows]),
         "vertices": Plain(np.concatenate([side.members for side in sides.values()])[rows]),
     }
-    return Result(about, rows.stop - rows.start, lambda: columns)
+    return Result(about, rows.stop - rows.start, short_columns(columns))

@@ -37,7 +37,6 @@ class _Lanes(NamedTuple):
     values: Array
     answers: Array
     slot_of: Int32s
-    row_of: Int32s
 
 
 def table(
@@ -59,11 +58,12 @@ def table(
     same = sources[:, None] == targets
     found[same], present[same] = 0, metric not in POINTS_IN_TIME
 
-    def columns() -> Columns:
+    def columns(rows: slice) -> Columns:
+        source, target = np.divmod(np.arange(rows.start, rows.stop), len(targets))
         return {
-            "source": Ids(graph.vertices, np.repeat(sources, len(targets))),
-            "target": Ids(graph.vertices, np.tile(targets, len(sources))),
-            "distance": Ticks(found.ravel(), clock_for(graph, metric), present.ravel()),
+            "source": Ids(graph.vertices, sources[source]),
+            "target": Ids(graph.vertices, targets[target]),
+            "distance": Ticks(found.ravel()[rows], clock_for(graph, metric), present.ravel()[rows]),
         }
 
     return Table({"metric": metric, "sources": list(source_ids), "targets": list(target_ids)}, cells, columns)
@@ -74,16 +74,15 @@ def _fill(
 ) -> tuple[Int64s, Array]:
     shape = (len(sources), len(targets))
     found, present = np.zeros(shape, np.int64), np.zeros(shape, np.bool_)
-    slots = min(stream.rows + 1, STATE_BYTES // (2 * LANES * stream.table.itemsize))
-    values, answers = (new_cells(slots, stream.table.dtype) for _ in range(2))
-    values[0], answers[0] = -stream.forever - 1, stream.forever
-    lanes = _Lanes(values, answers, np.zeros(stream.rows, np.int32), np.empty(slots, np.int32))
     order = np.argsort([stream.substream(source) for source in sources.tolist()], kind="stable")
+    shared, target_rows = not needs_walks(stream, metric, scope), stream.row_of[targets]
     for first in range(0, len(order), LANES):
         batch = order[first : first + LANES]
-        shared = len(batch) > 2 and not needs_walks(stream, metric, scope)
-        rows = stream.row_of[sources[batch]], stream.row_of[targets]
-        if shared and (cells := _together(stream, *rows, metric, scope, lanes)):
+        if (
+            shared
+            and len(batch) > 2
+            and (cells := _together(stream, stream.row_of[sources[batch]], target_rows, metric, scope))
+        ):
             found[batch], present[batch] = cells
             continue
         for row in batch:
@@ -105,22 +104,24 @@ def _alone(stream: Stream, source: int, targets: Int32s, metric: str, scope: Sco
 
 
 def _together(
-    stream: Stream, sources: Int32s, targets: Int32s, metric: str, scope: Scope, lanes: _Lanes
+    stream: Stream, sources: Int32s, targets: Int32s, metric: str, scope: Scope
 ) -> tuple[Int64s, Array] | None:
     """Between rows. None if they reach more rows than the lanes have room for."""
     workspace, used = stream.workspace(), len(sources) + 1
     workspace.touched[: len(sources)], workspace.count = sources, len(sources)
     legs = list(stream.legs(workspace, scope))
     give_back(workspace)
-    lanes.values[1:used], lanes.answers[1:used] = lanes.values[0], lanes.answers[0]
+    room = min(stream.rows + 1, STATE_BYTES // (2 * LANES * stream.table.itemsize))
+    cells = (new_cells(room, stream.table.dtype) for _ in range(2))
+    lanes = _Lanes._make([*cells, np.zeros(stream.rows, np.int32)])
+    lanes.values[:used], lanes.answers[:used] = -stream.forever - 1, stream.forever
     lanes.values[np.arange(1, used), np.arange(used - 1)] = stream.forever
-    lanes.slot_of[sources], lanes.row_of[1:used] = np.arange(1, used), sources
+    lanes.slot_of[sources] = np.arange(1, used)
     for leg, _ in legs:
         used = _pass(leg, _MODES.get(metric, _ARRIVAL), lanes, used)
-    slots = lanes.slot_of[targets]
-    lanes.slot_of[lanes.row_of[1:used]] = 0
-    if used == len(lanes.row_of):
+    if used == room:
         return None
+    slots = lanes.slot_of[targets]
     values, answers = (cells[slots, : len(sources)].T.astype(np.int64) for cells in lanes[:2])
     present = values >= 0
     found = np.where(present, values if metric in KINDS or metric == "latest_departure" else answers, 0)
@@ -144,9 +145,9 @@ def _pass(leg: Leg, mode: int, lanes: _Lanes, used: int) -> int:
             if tail == 0 or outside_window(leg, at):
                 continue
             if lanes.slot_of[row] == 0:
-                if used == len(lanes.row_of):
+                if used == len(lanes.values):
                     return used
-                lanes.slot_of[row], lanes.row_of[used] = used, row
+                lanes.slot_of[row] = used
                 fill(lanes.values, used, np.iinfo(table.dtype).min)
                 fill(lanes.answers, used, np.iinfo(table.dtype).max)
                 used += 1

@@ -66,7 +66,7 @@ def walks_to(stream: Stream, source: int, target: int, metric: str, scope: Scope
 
 def ancestors(previous: Int32s, hits: Int64s, values: Int64s) -> tuple[Int64s, Int32s, Int64s]:
     """The hits and all that lead to them. For each, which of these it follows, and its value if a hit."""
-    kept = _leading_to(previous, hits)
+    kept = np.sort(_leading_to(previous, hits))[1:]
     before, value = previous[kept], np.zeros(len(kept), np.int64)
     value[np.searchsorted(kept, hits)] = values
     return kept, np.where(before < 0, -1, np.searchsorted(kept, before)).astype(np.int32), value
@@ -110,8 +110,13 @@ def _trace(leg: Leg, shift: int, goal: _Goal, state: Array, touched: Int32s, log
 
 @kernel
 def _leading_to(previous: Int32s, hits: Int64s) -> Int64s:
-    needed = np.zeros(len(previous), np.bool_)
+    """In no order, and with the -1 at which every walk begins."""
+    needed = {np.int64(-1)}
     for gain in hits:
-        while gain >= 0 and not needed[gain]:
-            needed[gain], gain = True, previous[gain]
-    return np.flatnonzero(needed)
+        while gain not in needed:
+            needed.add(gain)
+            gain = np.int64(previous[gain])
+    found = np.empty(len(needed), np.int64)
+    for at, gain in enumerate(needed):
+        found[at] = gain
+    return found

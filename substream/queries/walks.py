@@ -5,6 +5,7 @@ one takes over. It is also so for hops around a cycle within one instant.
 """
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 
@@ -20,6 +21,9 @@ from substream.queries.trails import ancestors
 from substream.queries.usable import first_arrivals, usable_edges
 from substream.queries.workspace import give_back
 from substream.sorting import stable_order
+
+_NO_NUMBERS, _NO_TIMES = np.empty(0, np.int32), np.empty(0, np.int64)
+_NO_WALKS = Walks(Edges(_NO_NUMBERS, _NO_NUMBERS, _NO_TIMES, _NO_TIMES), _NO_TIMES, _NO_NUMBERS)
 
 
 def needs_walks(stream: Stream, metric: str, scope: Scope) -> bool:
@@ -54,7 +58,7 @@ def best_walks(stream: Stream, source: int, target: int, metric: str, scope: Sco
     space, goal = stream.workspace(), stream.row_of.item(target)
     rules = (stream.row_of.item(source), stream.wait_in(scope), KINDS.get(metric, START))
     slabs, previous = Slabs(stream, usable, space), np.empty(usable.edges, np.int32)
-    hits, values, firsts = [np.empty(0, np.int64)], [np.empty(0, np.int64)], [0]
+    hits, values, firsts = [], [], [0]
     for walks in _slab_by_slab(slabs, empty_queues(space.state, space.touched, usable.edges), rules):
         firsts.append(firsts[-1] + len(walks.value))
         previous[firsts[-2] : firsts[-1]], last_edges = (
@@ -66,14 +70,15 @@ def best_walks(stream: Stream, source: int, target: int, metric: str, scope: Sco
     space.clean_marked()
     give_back(space)
 
+    if not any(map(len, hits)):
+        return _NO_WALKS
     kept, before, value = ancestors(previous, np.concatenate(hits), np.concatenate(values))
     # Making the slabs again takes far less memory than keeping them.
-    pieces = [stream.edges_of(stream.table[:0])] + [
-        slabs.departing(*times).take(wanted - first)
-        for times, first, wanted in zip(
-            slabs.times, firsts, np.split(kept, np.searchsorted(kept, firsts[1:])), strict=False
-        )
-        if len(wanted)
+    ranges = pairwise(kept.searchsorted(firsts).tolist())
+    pieces = [
+        slabs.departing(*times).take(kept[begin:end] - first)
+        for times, first, (begin, end) in zip(slabs.times, firsts, ranges, strict=False)
+        if begin < end
     ]
     tail, head, *times = concatenated(*pieces)
     return Walks(Edges(stream.vertex_of[tail], stream.vertex_of[head], *times), value, before)

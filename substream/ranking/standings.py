@@ -83,11 +83,12 @@ def ranking_page(
             "sum": int(total) if counted else total,
         }
 
-    def columns() -> Columns:
-        scores = known.scores[first:end] / divisor
+    def columns(rows: slice) -> Columns:
+        places = slice(first + rows.start, first + rows.stop)
+        scores = known.scores[places] / divisor
         return {
-            "rank": Plain(np.arange(first, end) + 1),
-            **known.labels(slice(first, end)),
+            "rank": Plain(np.arange(places.start, places.stop) + 1),
+            **known.labels(places),
             measure: Plain(scores.astype(np.int64) if counted else scores),
         }
 
