@@ -14,6 +14,7 @@ from substream.arrays import Int32s
 from substream.progress import silent
 from substream.ranking.scorer import Scorer
 from substream.ranking.sweep import CLOSENESS
+from substream.ranking.waves import places_of
 from substream.reading.pipeline import read_edges
 from substream.sorting import by_departure
 
@@ -23,7 +24,7 @@ _BATCHES, _RUNS = 64, 3
 def sample(sources: Int32s, width: int) -> Int32s:
     """One wave of batches, spread evenly over a program's own order."""
     chosen = ((np.arange(_BATCHES) + 0.5) * (len(sources) // width) / _BATCHES).astype(np.int64)
-    return sources.take((chosen[:, None] * width + np.arange(width)).ravel())
+    return sources.take(places_of(chosen, width, len(sources)))
 
 
 def main() -> None:

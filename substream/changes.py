@@ -80,11 +80,11 @@ def _fits_the_tail(graph: Contents, edges: Edges, ids: pa.Array) -> bool:
     length = len(edges.tail)
     if graph.appended:
         first, length = min(first, int(graph.appended.departure[0])), length + len(graph.appended.tail)
-    room = index.vertex_rows - graph.vertices.indexed_count
+    room = index.rows.size - graph.vertices.indexed_count
     new_vertices = int((graph.vertices.numbers(ids) < 0).sum())
     return (
         length + len(table) - cut_for(index, first) <= room
-        and graph.vertices.count + new_vertices <= index.vertex_rows
+        and graph.vertices.count + new_vertices <= index.rows.size
     )
 
 

@@ -26,7 +26,7 @@ def faults(graph: Contents) -> Iterator[str]:
         yield "the vertices do not have a row each"
         return
     steps = to_steps(
-        index.rows.of_edges(edges), index.vertex_rows, index.origin, index.outbound.steps.table.dtype
+        index.rows.of_edges(edges), index.rows.size, index.origin, index.outbound.steps.table.dtype
     )
     for name, side, expected in (
         ("outbound", index.outbound, steps),

@@ -63,6 +63,9 @@ def _graph(tick: int) -> Contents:
 def _building() -> None:
     for tick in _TICKS:
         assert _graph(tick).tail
+        some = _edges(tick, 0)
+        in_rounds = some.edges._replace(arrival=some.edges.departure + 1)
+        build_contents(replace(some, edges=in_rounds), IndexSettings())
         build_contents(_edges(tick, 0), IndexSettings("sketch", 2))
         build_contents(_edges(tick, 0), IndexSettings("greedy", 2))
 

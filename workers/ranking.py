@@ -81,7 +81,7 @@ def _begin(workshop: Workshop, job: Job, shards: Shards) -> None:
     ranker = _ranker(workshop, job, graph, progress)
     if best := ranker.best_few(count, progress):
         return _finish(workshop, job, graph, best)
-    if ranker.most_shards == 1 or ranker.seconds < _SPLIT_SECONDS:
+    if ranker.most_shards == 1 or ranker.is_quicker_than(_SPLIT_SECONDS):
         return _finish(workshop, job, graph, ranker.everyone(progress))
     pieces = min(ranker.most_shards, _MOST_SHARDS, int(ranker.seconds / _SHARD_SECONDS))
     _remember(job, ranker)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from substream.arrays import Floats
+from substream.arrays import Floats, Int32s
 from substream.index.bitmaps import GROUPS, Groups, edges_from, reachable_steps
 from substream.index.order import Outlook
 from substream.index.steps import Steps
@@ -19,9 +19,17 @@ _DEPTH_POWER = 0.15
 
 def groups_along(outlook: Outlook, count: int) -> Groups:
     """Cut the order into groups that are smaller where sources reach more, and so differ more."""
-    sources = outlook.sources
+    return _cut(outlook.sources, _weight_so_far(outlook), count)
+
+
+def _weight_so_far(outlook: Outlook) -> Floats:
+    weight = outlook.depth.take(outlook.sources).astype(np.float64)
+    weight += 1
+    return np.cumsum(np.power(weight, _DEPTH_POWER, out=weight), out=weight)
+
+
+def _cut(sources: Int32s, weight: Floats, count: int) -> Groups:
     count = min(count, len(sources))
-    weight = np.cumsum((outlook.depth[sources] + 1.0) ** _DEPTH_POWER)
     ends = np.searchsorted(weight, np.arange(1, count + 1) * (weight[-1] / count)) + 1
     ends[-1] = len(sources)
     # No group may be empty.
@@ -32,9 +40,9 @@ def groups_along(outlook: Outlook, count: int) -> Groups:
 
 def forecast(steps: Steps, vertices: int, outlook: Outlook) -> Floats:
     """Per choice of k: the mean edges that a query would read, and the bytes. One pass samples them all."""
-    sample, counts = [], []
+    sample, counts, weight = [], [], _weight_so_far(outlook)
     for choice in CHOICES:
-        members, sizes = groups_along(outlook, choice)
+        members, sizes = _cut(outlook.sources, weight, choice)
         ends = np.cumsum(sizes)
         for number in (2 * np.arange(_SAMPLES) + 1) * len(sizes) // (2 * _SAMPLES):
             sample.append(members[ends[number] - sizes[number] : ends[number]])

@@ -22,6 +22,8 @@ from substream.threads import in_parallel, watched
 
 MAX_SECONDS = 3600
 _PAPER_SUBSTREAMS = 256
+_FEW_EDGES = 80_000
+"""Drafting so few is mostly Python, in which threads only wait for each other."""
 
 
 class _Draft(NamedTuple):
@@ -29,10 +31,6 @@ class _Draft(NamedTuple):
     outlook: Outlook
     vertices: int
     rows: Rows
-
-    @property
-    def vertex_rows(self) -> int:
-        return len(self.rows.row_of)
 
 
 def build_index(
@@ -49,7 +47,7 @@ def build_index(
 
     def schedule() -> tuple[Rows, Steps]:
         rows = number_rows(edges, vertices, vertex_rows)
-        return rows, to_steps(rows.of_edges(edges), vertex_rows, origin, dtype)
+        return rows, to_steps(edges, vertex_rows, origin, dtype, rows.row_of)
 
     rows, steps = watched(schedule, lambda: progress("ordering", 0), size)
 
@@ -57,8 +55,9 @@ def build_index(
         own = mirrored(steps) if inbound else steps
         return _Draft(own, look_ahead(own, vertex_rows), vertices, rows)
 
+    drafting = threads if size > _FEW_EDGES else 1
     drafts = watched(
-        lambda: in_parallel(draft, [False, True], threads), lambda: progress("ordering", 0.2), size
+        lambda: in_parallel(draft, [False, True], drafting), lambda: progress("ordering", 0.2), size
     )
     shares = [0.0, 0.0]
 
@@ -75,7 +74,7 @@ def build_index(
     room = auto.budget(size) - rows.bytes
     automatic = settings.strategy == "auto" and settings.substreams is None
     if automatic:
-        count = watched(lambda: _choose_count(drafts, room, threads), lambda: progress("sizing", 0.3), size)
+        count = watched(lambda: _choose_count(drafts, room, drafting), lambda: progress("sizing", 0.3), size)
     while True:
         sides = in_parallel(lambda direction: finish(direction, count), [0, 1], threads)  # noqa: B023
         # The forecast is a sample, so it can fall short.
@@ -87,14 +86,14 @@ def build_index(
 
 
 def _choose_count(drafts: list[_Draft], room: int, threads: int | None) -> int:
-    forecasts = in_parallel(lambda it: auto.forecast(it.steps, it.vertex_rows, it.outlook), drafts, threads)
+    forecasts = in_parallel(lambda it: auto.forecast(it.steps, it.rows.size, it.outlook), drafts, threads)
     fixed = sum(array.nbytes for it in drafts for array in it.steps) + 12 * drafts[0].vertices
     sources = max(len(it.outlook.sources) for it in drafts)
     return auto.choose_count(forecasts[0] + forecasts[1], room - fixed, sources)
 
 
 def _groups(draft: _Draft, settings: IndexSettings, count: int, progress: Progress) -> Groups:
-    steps, outlook, rows = draft.steps, draft.outlook, draft.vertex_rows
+    steps, outlook, rows = draft.steps, draft.outlook, draft.rows.size
     if settings.strategy in ("auto", "none"):
         return auto.groups_along(outlook, count if settings.strategy == "auto" else 1)
     sources = draft.rows.row_of[np.sort(draft.rows.vertex_of[outlook.sources])]
@@ -128,7 +127,7 @@ def _side(draft: _Draft, groups: Groups, whole_stream: bool, progress: Progress)
     else:
         for number, wave in enumerate(groups.waves()):
             progress("indexing", GROUPS * number / len(groups.sizes))
-            pieces.append(reachable_steps(steps, draft.vertex_rows, wave, draft.outlook))
+            pieces.append(reachable_steps(steps, draft.rows.size, wave, draft.outlook))
     bitmaps = joined(pieces)
     progress("indexing", 1.0)
 

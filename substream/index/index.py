@@ -45,11 +45,6 @@ class Index:
     settings: IndexSettings
     build_seconds: float
 
-    @property
-    def vertex_rows(self) -> int:
-        """Where the spare rows begin. The rows between the vertices and here await appended vertices."""
-        return len(self.rows.row_of)
-
     def summary(self) -> dict[str, Any]:
         sides = (self.outbound, self.inbound)
         return {

@@ -23,6 +23,11 @@ class Rows(NamedTuple):
     vertex_of: Int32s
 
     @property
+    def size(self) -> int:
+        """Where the spare rows begin."""
+        return len(self.row_of)
+
+    @property
     def bytes(self) -> int:
         return self.row_of.nbytes + self.vertex_of.nbytes
 

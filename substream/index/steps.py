@@ -15,6 +15,7 @@ import numpy as np
 from substream.arrays import Array, Int32s, Words, frozen
 from substream.edges import Edges
 from substream.index.instants import BACKWARD, FORWARD, order_instants
+from substream.index.rounds import schedule_rounds
 from substream.jit import kernel, lean_kernel
 from substream.machine.layout import HOLD, ONE, forever_of
 from substream.machine.table import arrival_at, departure_at, head_at, new_table, put_step, tail_at
@@ -36,16 +37,29 @@ def time_type(span: int) -> Any:
     return np.int32 if span < np.iinfo(np.int32).max - 1 else np.int64
 
 
-def to_steps(edges: Edges, rows: int, origin: int, dtype: Any) -> Steps:
-    """Schedule edges that are in order of departure. Spare rows are numbered from `rows`."""
+def to_steps(edges: Edges, rows: int, origin: int, dtype: Any, row_of: Int32s | None = None) -> Steps:
+    """Schedule edges that are in order of departure. Spare rows are numbered from `rows`.
+
+    With `row_of`, the edges are between vertices. That spares a copy of them between rows.
+    """
+    given = (edges.frozen(), rows, origin, dtype)
+    table, owner, counted = schedule_rounds(*given) or schedule_any(*given)
+    if row_of is not None:
+        _renumber(table, row_of)
+        owner = row_of[owner]
+    counted = counted[: -(-len(table) // 64) * 64]
+    return Steps(frozen(table), frozen(owner), _packed(counted & FORWARD), _packed(counted & BACKWARD))
+
+
+def schedule_any(edges: Edges, rows: int, origin: int, dtype: Any) -> tuple[Array, Int32s, Array]:
+    """The table, the owners of its spare rows, and the directions in which each step counts as an edge."""
     order, counts = _writing_order(edges, rows)
     # Pages that are never written cost nothing, so there is room for a hold before every edge.
     table, counted = new_table(2 * len(order), dtype), np.zeros(2 * len(order) + 64, np.uint8)
     # NumPy asks for huge pages, and Numba does not. Small ones would cost as much as the scheduling.
     room = table, counted, np.empty((len(order), 3), np.int32)
-    size, owner = _schedule(edges.frozen(), order, counts, rows, origin, forever_of(table), room)
-    counted = counted[: -(-size // 64) * 64]
-    return Steps(frozen(table[:size]), frozen(owner), _packed(counted & FORWARD), _packed(counted & BACKWARD))
+    size, owner = _schedule(edges, order, counts, rows, origin, forever_of(table), room)
+    return table[:size], owner, counted
 
 
 def mirrored(steps: Steps) -> Steps:
@@ -159,6 +173,16 @@ def _schedule(
         if freed:
             next_free[np.uint32(row - vertices)], first_free[tail] = first_free[tail], row - vertices
     return int(np.int64(size)), owner[:spares].copy()
+
+
+@lean_kernel
+def _renumber(table: Array, row_of: Int32s) -> None:
+    last = np.uint32(len(row_of) - 1)
+    for at in range(len(table)):
+        tail, head = tail_at(table, at), head_at(table, at)
+        own_tail, own_head = np.uint32(row_of[min(tail, last)]), np.uint32(row_of[min(head, last)])
+        tail, head = own_tail if tail <= last else tail, own_head if head <= last else head
+        put_step(table, at, tail, head, departure_at(table, at), arrival_at(table, at))
 
 
 @kernel

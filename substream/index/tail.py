@@ -43,10 +43,10 @@ def schedule_tail(index: Index, appended: Edges) -> Tail:
     cut = cut_for(index, int(appended.departure[0]))
     edges = by_departure(concatenated(_edges_after(index, cut), index.rows.of_edges(appended)))
     # Scheduling takes memory per row, so it works on the few rows that the tail names.
-    rows, local = _compacted(np.concatenate([edges.tail, edges.head]), index.vertex_rows + len(indexed.owner))
+    rows, local = _compacted(np.concatenate([edges.tail, edges.head]), index.rows.size + len(indexed.owner))
     tails, heads = np.split(local, 2)
     steps = to_steps(Edges(tails, heads, *edges[2:]), len(rows), index.origin, indexed.table.dtype)
-    first_spare = index.vertex_rows + len(indexed.owner)
+    first_spare = index.rows.size + len(indexed.owner)
     row_of = np.concatenate([rows, first_spare + np.arange(len(steps.owner), dtype=np.int32)])
     table = steps.table.copy()
     ends_of(table)[:] = row_of[ends_of(table)]
@@ -71,9 +71,9 @@ def _edges_after(index: Index, cut: int) -> Edges:
     tails = ends_of(table)[real, TAIL]
     holds = np.flatnonzero(times_of(table)[:, 1] == HOLD)
     first_hold = np.full(len(steps.owner), len(table))
-    np.minimum.at(first_hold, ends_of(table)[holds, HEAD] - index.vertex_rows, holds)
-    copies = np.flatnonzero(tails >= index.vertex_rows)
-    late = copies[first_hold[tails[copies] - index.vertex_rows] < real[copies]]
-    tails[late] = steps.owner[tails[late] - index.vertex_rows]
+    np.minimum.at(first_hold, ends_of(table)[holds, HEAD] - index.rows.size, holds)
+    copies = np.flatnonzero(tails >= index.rows.size)
+    late = copies[first_hold[tails[copies] - index.rows.size] < real[copies]]
+    tails[late] = steps.owner[tails[late] - index.rows.size]
     departure, arrival = (times[real].astype(np.int64) + index.origin for times in times_of(table).T)
     return Edges(tails, ends_of(table)[real, HEAD], departure, arrival)

@@ -25,7 +25,7 @@ class Stream:
     def __init__(self, graph: Contents, inbound: bool) -> None:
         self.graph, self.inbound, self.tail = graph, inbound, graph.tail
         self.side = graph.index.inbound if inbound else graph.index.outbound
-        self.table, self.first_spare = self.side.steps.table, graph.index.vertex_rows
+        self.table, self.first_spare = self.side.steps.table, graph.index.rows.size
         self.row_of, self.vertex_of = graph.index.rows
         self.owner = self.tail.owner if self.tail else self.side.steps.owner
         self.rows, self.forever = self.first_spare + len(self.owner), forever_of(self.table)

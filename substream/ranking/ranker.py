@@ -61,6 +61,9 @@ class Ranker:
         side = index.inbound if self._question.inbound else index.outbound
         return len(self.sources) * 1e-4 + side.edges_read * 3e-9
 
+    def is_quicker_than(self, seconds: float) -> bool:
+        return bool(self._scorer and self._scorer.most_seconds < seconds) or self.seconds < seconds
+
     @property
     def most_shards(self) -> int:
         return math.ceil(len(self.sources) / (self._run * _LEAST_RUNS))
@@ -103,8 +106,7 @@ class Ranker:
             or not 0 < 4 * count <= len(self.sources)
         ):
             return None
-        least = _WORTH_A_SEARCH * top.SECONDS_PER_EDGE * len(self._edges.tail)
-        if self._scorer.most_seconds < least or self.seconds < least:
+        if self.is_quicker_than(_WORTH_A_SEARCH * top.SECONDS_PER_EDGE * len(self._edges.tail)):
             return None
         vertices, floor = self._graph.vertices.count, self._graph.floor
         found = top.candidates(self._edges, vertices, floor, count, self.seconds / 3, self._threads, progress)

@@ -18,7 +18,7 @@ from substream.progress import Progress, silent
 from substream.ranking.grid import Grid, on_grid
 from substream.ranking.program import new_program, write_program
 from substream.ranking.sweep import REACHABLE_EDGES, State, Task, sweep
-from substream.ranking.waves import BATCHES, forget, form_waves, new_picks, pick
+from substream.ranking.waves import BATCHES, forget, form_waves, new_picks, pick, places_of
 from substream.threads import cores, in_parallel, watched
 
 _STEPS_PER_CALL = 4_000_000
@@ -58,7 +58,7 @@ class Scorer:
             rows = number_rows(edges, vertices, vertices) if vertices > _MANY_VERTICES else None
             own, grid = on_grid(edges, span) or (edges, None)
             dtype = np.int32 if grid else time_type(max(span, floor))
-            steps = to_steps(rows.of_edges(own) if rows else own, vertices, int(own.departure[0]), dtype)
+            steps = to_steps(own, vertices, int(own.departure[0]), dtype, rows.row_of if rows else None)
             return steps, look_ahead(steps, vertices), grid, rows
 
         self._steps, self._outlook, grid, self._rows = watched(
@@ -69,7 +69,7 @@ class Scorer:
         self._idle: list[_Workspace] = []
         self.sources = self._rows.vertex_of[self._outlook.sources] if self._rows else self._outlook.sources
         """The vertices with an outgoing edge. Neighbours in this order share their passes best."""
-        self.width = _WIDE if vertices > _MANY_VERTICES else 2 * _NARROW if grid else _NARROW
+        self.width = _WIDE if self._rows else 2 * _NARROW if grid else _NARROW
         """Sources per batch."""
 
     def scores(self, sources: Int32s, measure: int, threads: int | None, progress: Progress) -> Floats:
@@ -94,8 +94,8 @@ class Scorer:
         """Roughly how long one thread needs for all sources, from the substreams of a sample of batches."""
         batches = math.ceil(len(self.sources) / self.width)
         chosen = np.unique(np.linspace(0, batches - 1, BATCHES).astype(np.int64))
-        places = (chosen[:, None] * self.width + np.arange(self.width)).ravel()
-        sample, workspace = self._outlook.sources[places[places < len(self.sources)]], self._workspace()
+        sample = self._outlook.sources[places_of(chosen, self.width, len(self.sources))]
+        workspace = self._workspace()
         count = self._pick(sample, self._vertices, workspace)
         steps = int(np.bitwise_count(workspace.picks.users[:count]).sum())
         rows = int(np.bitwise_count(workspace.picks.reached_by).sum())
@@ -105,7 +105,7 @@ class Scorer:
 
     @property
     def most_seconds(self) -> float:
-        """A bound on `seconds` that costs no pass."""
+        """What `seconds` would be if every batch used all steps of its stretch. Costs no pass."""
         sources, starts = self._outlook.sources, np.arange(0, len(self.sources), self.width)
         first = np.minimum.reduceat(self._outlook.first.take(sources), starts)
         steps = int((np.maximum.reduceat(self._outlook.last.take(sources), starts) - first + 1).sum())

@@ -36,8 +36,13 @@ def form_waves(sources: int, width: int, threads: int) -> list[Int64s]:
     else:
         # The order ends with the sources that reach most. Starting there leaves short waves for last.
         waves = np.array_split(np.arange(batches), rounds * threads)[::-1]
-    places = [(wave[:, None] * width + np.arange(width)).ravel() for wave in waves]
-    return [some[some < sources] for some in places]
+    return [places_of(wave, width, sources) for wave in waves]
+
+
+def places_of(batches: Int64s, width: int, sources: int) -> Int64s:
+    """Where the sources of these batches stand in the order."""
+    places = (batches[:, None] * width + np.arange(width)).ravel()
+    return places.compress(places < sources)
 
 
 def new_picks(steps: int, rows: int) -> Picks:

@@ -1,0 +1,39 @@
+"""Edges that move in rounds are scheduled in a quicker way, which must give the same steps."""
+
+import numpy as np
+import pytest
+
+from substream.edges import Edges
+from substream.index.rounds import schedule_rounds
+from substream.index.steps import schedule_any
+
+
+def edges_with(departure, transition, vertices, random):
+    tail, head = random.integers(vertices, size=(2, len(departure)), dtype=np.int32)
+    return Edges(tail, head, np.array(departure), np.add(departure, transition)).frozen()
+
+
+@pytest.mark.parametrize(("tick", "dtype"), [(1, np.int32), (2**52, np.int64)])
+def test_the_steps_are_those_of_the_general_way(tick, dtype):
+    holds = 0
+    for seed in range(400):
+        random = np.random.default_rng(seed)
+        count, vertices, rounds = (random.choice(it) for it in ([1, 2, 30, 200], [1, 3, 20], [1, 5, 100]))
+        arrival = np.sort(random.integers(3 * rounds, size=count)) + 1
+        departure = (arrival - 1) // 3 * 3
+        edges = edges_with(tick * (departure - 9), tick * (arrival - departure), vertices, random)
+        given = (edges, vertices + 2, -9 * tick, dtype)
+        (table, owner, counted), right = schedule_rounds(*given), schedule_any(*given)
+        assert np.array_equal(table, right[0]) and np.array_equal(owner, right[1])
+        assert np.array_equal(counted[: len(table) + 64], right[2][: len(table) + 64])
+        holds += len(table) - count
+    assert holds > 1000
+
+
+@pytest.mark.parametrize(
+    ("departure", "transition"),
+    [([0, 1], [2, 1]), ([0, 0], [2, 1]), ([0, 1], [0, 1]), ([0, 0], [0, 1]), ([0, 1], [1, 0]), ([0], [0])],
+)
+def test_overlaps_and_instants_are_no_rounds(departure, transition):
+    edges = edges_with(departure, transition, 2, np.random.default_rng(0))
+    assert schedule_rounds(edges, 2, 0, np.int32) is None
