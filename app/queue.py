@@ -55,15 +55,16 @@ class Queues:
 
     def call(self, job: Job, shard: int | None = None) -> None:
         lane: Lane = "changes" if job.kind != "ranking" else "rankings" if shard is None else "shards"
-        with suppress(RedisError):
+        with suppress(RedisError), self.redis.pipeline() as together:
             self._queues[lane].enqueue_call(
                 TASKS[lane],
                 args=(job.id,) if shard is None else (job.id, shard),
                 job_id=f"{task_name(job, shard)}-{secrets.token_hex(4)}",
                 timeout=-1,
-                result_ttl=0,
                 failure_ttl=60,
+                pipeline=together,
             )
+            together.execute()
 
     def waiting(self) -> set[str]:
         """The names of the tasks that are in a queue."""

@@ -11,7 +11,7 @@ from substream.progress import Progress, part
 from substream.reading.options import ReadOptions
 from substream.reading.pipeline import read_edges, read_more
 from substream.storage.durable import make_folder
-from substream.storage.folder import Stored, load, write_files
+from substream.storage.folder import Stored, load, unwritten, write_files
 from workers.workshop import Reporter, Workshop
 
 
@@ -42,9 +42,9 @@ def _apply(workshop: Workshop, job: Job) -> None:
             workshop.count_attempt(job)
             progress = Reporter(workshop, job)
             progress("reading" if job.kind in ("upload", "append") else "preparing", 0.0)
-            contents, earlier = _changed(workshop, job, part(progress, 0, 0.85))
+            version = unwritten(*_changed(workshop, job, part(progress, 0, 0.85)))
             make_folder(folder)
-            catalog.publish(job, write_files(contents, folder, earlier, part(progress, 0.85, 1)))
+            catalog.publish(job, write_files(version, folder, part(progress, 0.85, 1)))
         if job.kind in ("upload", "erase_vertex"):
             _forget_the_past(workshop, job)
     finally:

@@ -4,22 +4,22 @@ import time
 from typing import Any
 
 from redis import RedisError
+from redis.client import Pipeline
 from rq import Queue, SimpleWorker
 from rq.job import Job
 from rq.serializers import JSONSerializer
-from rq.timeouts import TimerDeathPenalty
 
 from app.logs import log_failure
 from app.queue import Lane, Queues, connect
 
-_DAY = 86_400
+_HEARTBEAT_SECONDS = 5
 
 
 class _Loop(SimpleWorker):
     """Locks in the data folder say who has a job, so RQ's heartbeats and retries are not relied on."""
 
-    death_penalty_class = TimerDeathPenalty  # the default one needs the main thread
     max_connection_wait_time = 1.0
+    _next_heartbeat = 0.0
 
     def _install_signal_handlers(self) -> None:
         """The main thread has the signals."""
@@ -27,8 +27,22 @@ class _Loop(SimpleWorker):
     def subscribe(self) -> None:
         """Jobs are cancelled through the data folder, so this needs no thread for RQ's commands."""
 
-    def get_heartbeat_ttl(self, job: Job, working_time: float = 0.0) -> int:
-        return _DAY
+    def heartbeat(self, timeout: int | None = None, pipeline: Pipeline | None = None) -> None:
+        """RQ asks for three per call, and one of them before the work."""
+        if time.monotonic() > self._next_heartbeat:
+            self._next_heartbeat = time.monotonic() + _HEARTBEAT_SECONDS
+            super().heartbeat(timeout, pipeline)
+
+    def execute_job(self, job: Job, queue: Queue) -> None:
+        """Without RQ's records of a call, which take as long as a small job."""
+        try:
+            job.func(*job.args)
+        except Exception:
+            log_failure("call_failed", call=job.id)
+        with self.connection.pipeline() as forgetting:
+            forgetting.lrem(queue.intermediate_queue_key, 1, job.id)
+            forgetting.delete(job.key)
+            forgetting.execute()
 
 
 def take_calls(queues: Queues, lane: Lane) -> None:

@@ -46,7 +46,8 @@ class Upkeep:
     def _release_memory(self, idle: bool) -> None:
         """Not between jobs that follow each other closely, unless they have done so for a while."""
         now, worked = time.monotonic(), self._workshop.last_worked
-        if (idle and self._released < worked + _IDLE_SECONDS < now) or self._released + _TIDY_SECONDS < now:
+        is_due = (idle and worked + _IDLE_SECONDS < now) or self._released + _TIDY_SECONDS < now
+        if is_due and self._released < worked + _IDLE_SECONDS:
             self._released = now
             release_memory()
 

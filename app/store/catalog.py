@@ -16,7 +16,7 @@ from app.store.jobs import Job, Jobs, cancelled
 from app.store.locks import claimed
 from app.store.rankings import KeptRankings
 from substream.errors import SubstreamError
-from substream.storage.durable import TEMPORARY, replace_file
+from substream.storage.durable import TEMPORARY, jot_down, write_new
 from substream.storage.folder import description, remove_unused
 from substream.storage.manifest import MANIFEST, Manifest, read_manifest, write_manifest
 
@@ -92,7 +92,7 @@ class Catalog:
             if version is not None:
                 if version["version"] != manifest["version"]:
                     raise VersionGone
-                replace_file(scratch / MANIFEST, json.dumps(version).encode())
+                write_new(scratch / MANIFEST, json.dumps(version).encode())
             job = replace(job, sequence=self._next_sequence(job.graph, manifest))
             self.jobs.add(job, scratch)
         return job, True
@@ -170,7 +170,7 @@ class Catalog:
     def _write(self, name: str, manifest: Manifest, old: Manifest, step: int = 1) -> None:
         folder, version = self.folder.graph(name), old["version"] + step
         if step:  # a second copy, for when the manifest is damaged
-            replace_file(folder / _VERSION, b"%d" % version, sync=False)
+            jot_down(folder / _VERSION, b"%d" % version)
         write_manifest(folder, manifest | {"version": version})
 
     def _next_sequence(self, name: str, manifest: Manifest) -> int:

@@ -6,7 +6,7 @@ import re
 import time
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, Literal
@@ -14,7 +14,7 @@ from typing import Any, Literal
 from app.store.folder import DataFolder
 from app.store.locks import locked
 from substream.errors import SubstreamError
-from substream.storage.durable import replace_file, sync_folder
+from substream.storage.durable import jot_down, replace_file, sync_folder, write_new
 
 Kind = Literal["upload", "append", "drop_edges", "erase_vertex", "reindex", "ranking"]
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
@@ -45,6 +45,9 @@ class Job:
     result: dict[str, Any] | None = None
     """The graph, as a change left it."""
 
+    def record(self) -> bytes:
+        return json.dumps(vars(self)).encode()
+
     def describe(self) -> dict[str, Any]:
         shown = ("id", "kind", "graph", "status", "progress", "phase", "remaining_seconds")
         return {name: getattr(self, name) for name in shown} | {
@@ -60,7 +63,7 @@ class Jobs:
     """Whoever adds or ends a job holds its graph's `deciding` lock."""
 
     def __init__(self, folder: DataFolder) -> None:
-        self.folder = folder
+        self.folder, self._totals = folder, folder.root / "jobs" / "totals.json"
 
     def home(self, job: Job) -> Path:
         return self.folder.open_jobs / job.id
@@ -68,7 +71,8 @@ class Jobs:
     def add(self, job: Job, scratch: Path) -> None:
         """From here on the job outlives any crash. `scratch` holds its body, and becomes its folder."""
         (scratch / _RESERVE).write_bytes(bytes(_RESERVE_BYTES))
-        replace_file(scratch / _RECORD, json.dumps(asdict(job)).encode())
+        write_new(scratch / _RECORD, job.record())
+        sync_folder(scratch)
         scratch.rename(self.home(job))
         sync_folder(self.folder.open_jobs)
 
@@ -130,7 +134,7 @@ class Jobs:
             result=result,
         )
         (self.home(job) / _RESERVE).unlink(missing_ok=True)  # makes room for the record on a full disk
-        self._write_done(ended)
+        self._write_done(ended, self.home(job))
         self.folder.discard(self.home(job))
         sync_folder(self.folder.open_jobs)
         with suppress(OSError):
@@ -142,9 +146,11 @@ class Jobs:
             if job.graph == graph and (job.error or (job.result and job.result["warnings"])):
                 detail = "The details were removed when a vertex was erased."
                 error = job.error and SubstreamError(job.error["code"], detail).problem()
-                self._write_done(
-                    replace(job, error=error, result=job.result and job.result | {"warnings": []})
-                )
+                with self.folder.scratch() as scratch:
+                    self._write_done(
+                        replace(job, error=error, result=job.result and job.result | {"warnings": []}),
+                        scratch,
+                    )
 
     def keep_newest(self, count: int) -> None:
         if len(os.listdir(self.folder.done_jobs)) > count:  # noqa: PTH208
@@ -153,24 +159,26 @@ class Jobs:
 
     def totals(self) -> dict[str, list[float]]:
         """For each "kind status": how many jobs have ended so, and their seconds of running."""
+        with locked(self.folder.locks / "totals"):
+            return self._read_totals()
+
+    def _read_totals(self) -> dict[str, list[float]]:
         try:
-            return dict(json.loads((self.folder.root / "jobs" / "totals.json").read_bytes()))
+            return dict(json.loads(self._totals.read_bytes()))
         except (FileNotFoundError, ValueError):
             return {}
 
     def _count(self, job: Job) -> None:
         with locked(self.folder.locks / "totals"):
-            totals = self.totals()
+            totals = self._read_totals()
             count, seconds = totals.get(f"{job.kind} {job.status}", (0, 0.0))
             ran = job.finished - job.started if job.finished and job.started else 0.0
             totals[f"{job.kind} {job.status}"] = [count + 1, seconds + ran]
-            path = self.folder.root / "jobs" / "totals.json"
-            replace_file(path, json.dumps(totals).encode(), self.folder.staging, sync=False)
+            jot_down(self._totals, json.dumps(totals).encode())
 
-    def _write_done(self, job: Job) -> None:
+    def _write_done(self, job: Job, staging: Path) -> None:
         path = self.folder.done_jobs / f"{job.id}.json"
-        with self.folder.scratch() as scratch:
-            replace_file(path, json.dumps(asdict(job)).encode(), scratch)
+        replace_file(path, job.record(), staging)
         if job.finished:
             os.utime(path, (job.finished, job.finished))
 

@@ -2,6 +2,7 @@
 
 import os
 import threading
+from collections import deque
 from typing import NamedTuple
 
 from app.store.catalog import not_found
@@ -14,6 +15,7 @@ from substream.storage.manifest import MANIFEST
 
 _MOST = 200
 """Each keeps a file descriptor or two."""
+_MOST_REPLACED = 32
 
 
 class Opened(NamedTuple):
@@ -41,6 +43,8 @@ class OpenGraphs:
     def __init__(self, folder: DataFolder) -> None:
         self._folder = folder
         self._opened: dict[str, Opened] = {}
+        self._replaced: deque[Opened] = deque(maxlen=_MOST_REPLACED)
+        """Ending the last mapping of a file frees the file, which a query should not wait for."""
         self._opening: dict[int, threading.Lock] = {}
 
     def ready(self, name: str) -> Opened | None:
@@ -54,7 +58,8 @@ class OpenGraphs:
         with self._opening.setdefault(hash(name) % 64, threading.Lock()):
             if opened := self.ready(name):
                 return opened
-            self._opened.pop(name, None)
+            if replaced := self._opened.pop(name, None):
+                self._replaced.append(replaced)
             self._opened[name] = opened = self._open(name)
         for oldest in list(self._opened)[:-_MOST]:
             self._opened.pop(oldest, None)
@@ -62,6 +67,7 @@ class OpenGraphs:
 
     def release_stale(self) -> None:
         """A mapping ends with the last query that still uses it."""
+        self._replaced.clear()
         for name, opened in list(self._opened.items()):
             if not opened.is_current() and self._opened.get(name) is opened:
                 self._opened.pop(name, None)

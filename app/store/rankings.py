@@ -13,7 +13,6 @@ from substream.errors import SubstreamError
 from substream.ranking.standings import Standings
 from substream.results import Columns
 from substream.storage.arrays import map_arrays, write_arrays
-from substream.storage.durable import make_folder, replace_file
 from substream.texts import Texts
 
 TOP_SIZES = (100, 1000)
@@ -46,13 +45,13 @@ class KeptRankings:
         arrays: dict[str, Array] = {"scores": known.scores}
         for name, column in known.labels(slice(None)).items():
             arrays[f"{name}.offsets"], arrays[f"{name}.utf8"] = Texts.of(column.arrow())
-        entry = write_arrays(scratch / _ARRAYS, arrays)
+        entry = write_arrays(scratch / _ARRAYS, arrays, may_be_lost=True)
         about = {"total": known.total, "vertices": known.vertices, "edges": known.edges}
-        replace_file(scratch / _ENTRY, json.dumps(entry | {"about": about}).encode())
+        (scratch / _ENTRY).write_text(json.dumps(entry | {"about": about}))
 
     def keep(self, name: str, key: str, scratch: Path, most: int) -> None:
         """Move in what `write` wrote, and drop the oldest. The caller holds the graph's `deciding` lock."""
-        make_folder(self._home(name))
+        self._home(name).mkdir(exist_ok=True)
         self.folder.discard(self._home(name) / key)
         others = sorted(self._home(name).iterdir(), key=lambda path: -path.stat().st_mtime_ns)
         scratch.rename(self._home(name) / key)

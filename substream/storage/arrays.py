@@ -31,11 +31,18 @@ def stamp_of(status: os.stat_result) -> list[int]:
     return [status.st_size, status.st_mtime_ns, status.st_ctime_ns, status.st_ino]
 
 
-def write_arrays(path: Path, arrays: dict[str, Array], progress: Progress = silent) -> Entry:
+def write_arrays(
+    path: Path, arrays: dict[str, Array], progress: Progress = silent, may_be_lost: bool = False
+) -> Entry:
+    """Empties `arrays` as it goes, so that the page cache can take over their memory.
+
+    If it `may_be_lost`, a small file is not waited for: after a power cut, its checksum tells.
+    """
     digest, layout = xxhash.xxh3_128(), {}
     size, total, synced = 0, sum(array.nbytes for array in arrays.values()), 0
     with path.open("xb") as file:
-        for name, array in arrays.items():
+        for name in list(arrays):
+            array = arrays.pop(name)
             layout[name] = {"offset": size, "type": array.dtype.str, "shape": array.shape}
             data = np.ascontiguousarray(array).reshape(-1).view(np.uint8).data
             chunks = [data[first : first + _CHUNK] for first in range(0, len(data), _CHUNK)]
@@ -47,7 +54,8 @@ def write_arrays(path: Path, arrays: dict[str, Array], progress: Progress = sile
                     synced = size
                 progress("writing", min(1.0, size / total))
         file.flush()
-        os.fsync(file.fileno())
+        if not may_be_lost or size > _ALWAYS_CHECKED_BYTES:
+            os.fsync(file.fileno())
         stamp = stamp_of(os.fstat(file.fileno()))
     return {
         "name": path.name,

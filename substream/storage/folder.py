@@ -35,32 +35,34 @@ class Stored(NamedTuple):
     """Of the files, as they were when they were checked."""
 
 
+class Unwritten(NamedTuple):
+    manifest: Manifest
+    files: dict[str, dict[str, Array]]
+    """The arrays of each file that the manifest still lacks."""
+
+
 def save(contents: Contents, folder: Path) -> None:
     make_folder(folder)
-    manifest = write_files(contents, folder)
+    manifest = write_files(unwritten(contents), folder)
     write_manifest(folder, manifest)
     remove_unused(folder, manifest)
 
 
-def write_files(
-    contents: Contents, folder: Path, earlier: Stored | None = None, progress: Progress = silent
-) -> Manifest:
-    """Write what `earlier` does not have already. Nothing is published until the manifest is written."""
-    index, vertices, token = contents.index, contents.vertices, secrets.token_hex(8)
+def unwritten(contents: Contents, earlier: Stored | None = None) -> Unwritten:
+    """What `earlier` does not have already."""
+    index, vertices, files, new = contents.index, contents.vertices, {}, {}
     if earlier and earlier.contents.index is index:
-        files = {"indexed": earlier.manifest["files"]["indexed"]}
+        files["indexed"] = earlier.manifest["files"]["indexed"]
     else:
         arrays = _named("edges", contents.indexed) | _named("ids", vertices.indexed)
         arrays |= _named("names", vertices.names) | _named("rows", index.rows)
         for name, side in (("out", index.outbound), ("in", index.inbound)):
             arrays |= _named(name, side.steps) | _named(name, side.bitmaps)
             arrays |= {f"{name}.{field}": getattr(side, field) for field in _PER_SIDE}
-        files = {"indexed": write_arrays(folder / f"indexed-{token}{SUFFIX}", arrays, progress)}
+        new["indexed"] = arrays
     if contents.appended:
-        arrays = _named("appended", contents.appended) | _named("added", vertices.added)
-        files["appended"] = write_arrays(folder / f"appended-{token}{SUFFIX}", arrays)
-    sync_folder(folder)
-    return {
+        new["appended"] = _named("appended", contents.appended) | _named("added", vertices.added)
+    manifest = {
         "graph": {key: _exactly(value) for key, value in contents.describe().items()},
         "clock": asdict(contents.clock),
         "extent": contents.extent._asdict(),
@@ -72,6 +74,16 @@ def write_files(
         },
         "files": files,
     }
+    return Unwritten(manifest, new)
+
+
+def write_files(version: Unwritten, folder: Path, progress: Progress = silent) -> Manifest:
+    """Uses up `version`. Nothing is published until the manifest is written."""
+    token, files = secrets.token_hex(8), dict(version.manifest["files"])
+    for kind, arrays in version.files.items():
+        files[kind] = write_arrays(folder / f"{kind}-{token}{SUFFIX}", arrays, progress)
+    sync_folder(folder)
+    return version.manifest | {"files": files}
 
 
 def remove_unused(folder: Path, *manifests: Manifest) -> None:

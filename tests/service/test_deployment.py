@@ -14,6 +14,7 @@ from contextlib import ExitStack
 import httpx
 import pytest
 import yaml
+from redis import Redis
 
 import substream
 from benchmarks.service import free_port
@@ -106,6 +107,9 @@ def test_without_redis_queries_go_on_and_accepted_work_is_done_when_it_comes_bac
     stack.up("redis")
     assert stack.job(job)["status"] == "succeeded"
     assert stack.upload("new", "a b 1\n")["edges"] == 1
+    with Redis("127.0.0.1", int(stack.local["6379"])) as queue:
+        assert queue.keys("rq:worker:*")
+        until(lambda: not queue.keys("rq:job:*") + queue.keys("rq:queue:*"))  # no call is kept
 
 
 def test_a_large_ranking_is_shared_by_workers_and_finished_shards_outlive_them(stack):

@@ -62,6 +62,19 @@ def test_a_damaged_graph_is_reported_affects_no_other_and_can_be_replaced(server
     assert server.upload(name, "a b 1\n", replace=True)["version"] == 2
 
 
+@pytest.mark.parametrize("file", ["ranking.json", "ranking.arrays"])
+@pytest.mark.parametrize("left", [None, lambda size: b"", bytes], ids=["missing", "empty", "zeros"])
+def test_a_kept_ranking_that_a_power_cut_tore_is_computed_again(server, name, file, left):
+    server.upload(name, FERRIES)
+    right = server.ask(name, "ranking")
+    (path,) = (server.data / "graphs" / name / "rankings").glob(f"*/{file}")
+    size = path.stat().st_size
+    path.unlink()
+    if left:
+        path.write_bytes(left(size))
+    assert server.ask(name, "ranking") == right
+
+
 def test_check_tells_sound_graphs_from_damaged_ones(server, name):
     server.upload(name, FERRIES)
     overwrite(next((server.data / "graphs" / name).glob("*.arrays")), 0)
