@@ -5,12 +5,32 @@ Needs `redis-server` on PATH.
 
 import tempfile
 import time
-from contextlib import ExitStack
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from statistics import median
 
 from benchmarks.graphs import SIZES, synthetic_file
 from benchmarks.measure import agree, duration, header, row, timed
 from benchmarks.service import SUBSTREAM, Service, free_port, running
+
+_ROUNDS = 5
+
+
+@contextmanager
+def worker(service: Service, url: str) -> Iterator[None]:
+    log = service.folder / f"worker-{time.monotonic_ns()}"
+    with running([SUBSTREAM, "worker", "--threads", 1], log, redis_url=url, data_dir=service.data):
+        while b"worker_ready" not in log.read_bytes():
+            time.sleep(0.1)
+        yield
+
+
+def ranking(service: Service) -> tuple[float, object]:
+    """Of a new version, as a finished ranking is kept."""
+    service.upload("graph", synthetic_file(SIZES[1]))
+    seconds, answer = timed(lambda: service.ranking("graph", summary=True, limit=1000))
+    return seconds, (answer["results"], answer["summary"])
 
 
 def main() -> None:
@@ -21,18 +41,17 @@ def main() -> None:
         )
         url = f"redis://127.0.0.1:{port}"
         service = stack.enter_context(Service("--workers", "0", redis_url=url))
-        runs = []
-        for workers in (1, 2):
-            command, log = [SUBSTREAM, "worker", "--threads", 1], folder / f"worker-{workers}"
-            stack.enter_context(running(command, log, redis_url=url, data_dir=service.data))
-            while b"worker_ready" not in log.read_bytes():
-                time.sleep(0.1)
-            service.upload("graph", synthetic_file(SIZES[1]))
-            runs.append(timed(lambda: service.ranking("graph", summary=True, limit=1000)))
-    (one, first), (two, second) = runs
-    agree((first["results"], first["summary"]) == (second["results"], second["summary"]), "the two rankings")
-    header("Full ranking", "One worker", "Two workers", "Ratio")
-    row(f"{SIZES[1]:,} edges", duration(one), duration(two), f"{one / two:.2f}×")
+        header(f"{SIZES[1]:,} edges", "One worker", "Two workers", "Ratio")
+        ratios = []
+        with worker(service, url):
+            for number in range(_ROUNDS):
+                one, first = ranking(service)
+                with worker(service, url):
+                    two, second = ranking(service)
+                agree(first == second, "the two rankings")
+                ratios.append(one / two)
+                row(f"Round {number + 1}", duration(one), duration(two), f"{one / two:.2f}×")
+        row("**Median**", "", "", f"**{median(ratios):.2f}×**")
 
 
 if __name__ == "__main__":

@@ -29,7 +29,7 @@ def to_json(fields: dict[str, Any], quote_times: bool = False) -> bytes:
 
 def result_json(
     result: Result, heading: dict[str, Any], quote_times: bool = False, key: str = "results"
-) -> Iterator[bytes]:
+) -> Iterator[bytes | memoryview]:
     fields, is_table = heading | result.about, isinstance(result, Table)
     if len(result) <= _FEW_ROWS and not is_table:
         fields[key] = list(result)
@@ -44,7 +44,7 @@ def result_json(
         else:
             rows = _rows_json(_arrays(columns), quote_times, opening)
         is_last, opening = first + PIECE_ROWS >= len(result), b""
-        yield b"".join([rows.data[: -2 if is_table else -1], b"]}"]) if is_last else rows.tobytes()
+        yield b"".join([rows.data[: -2 if is_table else -1], b"]}"]) if is_last else rows.data
 
 
 def result_csv(result: Result) -> Iterator[bytes]:

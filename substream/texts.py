@@ -7,7 +7,10 @@ import pyarrow as pa
 
 from substream.arrays import Array, Int32s, Int64s, frozen
 from substream.jit import inlined, kernel, lean_kernel
-from substream.machine.bits import SLACK, copy_bytes
+from substream.machine.bits import SLACK, copy_bytes, prefetch
+from substream.machine.layout import ONE
+
+_AHEAD = np.uint64(24)
 
 
 class Texts(NamedTuple):
@@ -37,17 +40,22 @@ class Texts(NamedTuple):
 @lean_kernel
 def _lay_out(old_offsets: Int64s, numbers: Int32s, starts: Int64s, offsets: Int64s) -> int:
     size = offsets[0] = 0
-    for row in range(len(numbers)):
-        starts[row] = old_offsets[np.uint32(numbers[row])]
-        size += old_offsets[np.uint32(numbers[row] + 1)] - starts[row]
-        offsets[row + 1] = size
+    last = np.uint64(len(numbers) - 1)
+    for row in range(np.uint64(len(numbers))):
+        prefetch(old_offsets, np.int64(numbers[min(row + _AHEAD, last)]))
+        number = np.uint64(np.uint32(numbers[row]))
+        start, end = old_offsets[number], old_offsets[number + ONE]
+        size += end - start
+        starts[row], offsets[row + ONE] = start, size
     return size
 
 
 @lean_kernel
 def _copy(old_utf8: Array, starts: Int64s, offsets: Int64s, utf8: Array) -> None:
-    for row in range(len(starts)):
-        copy_bytes(utf8, offsets[row], old_utf8, starts[row], starts[row] + offsets[row + 1] - offsets[row])
+    last = np.uint64(len(starts) - 1)
+    for row in range(np.uint64(len(starts))):
+        prefetch(old_utf8, starts[min(row + _AHEAD, last)])
+        copy_bytes(utf8, offsets[row], old_utf8, starts[row], starts[row] + offsets[row + ONE] - offsets[row])
 
 
 @inlined

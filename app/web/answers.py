@@ -6,6 +6,7 @@ from itertools import chain
 from typing import Any, NamedTuple
 
 from fastapi import Request, Response
+from starlette.types import Receive, Scope, Send
 
 from app.service import Service
 from app.store.jobs import Job
@@ -22,6 +23,8 @@ JSON, CSV, ARROW = "application/json", "text/csv", "application/vnd.apache.arrow
 PARQUET = "application/vnd.apache.parquet"
 MEDIA_TYPES = {"json": JSON, "csv": f"{CSV}; charset=utf-8", "arrow": ARROW, "parquet": PARQUET}
 _FORMATS = {JSON: "json", CSV: "csv", ARROW: "arrow", PARQUET: "parquet"}
+STREAMED_ROWS = 4 * PIECE_ROWS
+"""Fewer are quicker when they are made at once, and read with a known length."""
 
 
 class Version(NamedTuple):
@@ -35,8 +38,14 @@ class Version(NamedTuple):
 class Reply(Response):
     """Takes its headers ready-made, which is most of what a small response costs."""
 
-    def __init__(self, status: int, headers: list[tuple[bytes, bytes]], body: bytes) -> None:
-        self.status_code, self.raw_headers, self.body, self.background = status, headers, body, None
+    def __init__(self, status: int, headers: list[tuple[bytes, bytes]], *pieces: bytes | memoryview) -> None:
+        self.status_code, self.raw_headers, self.background, self._pieces = status, headers, None, pieces
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        await send({"type": "http.response.start", "status": self.status_code, "headers": self.raw_headers})
+        for piece in self._pieces[:-1]:
+            await send({"type": "http.response.body", "body": piece, "more_body": True})
+        await send({"type": "http.response.body", "body": self._pieces[-1]})
 
 
 def chosen_format(
@@ -81,11 +90,11 @@ def answer(version: Version, query: Shape, headers: Headers, compute: Callable[[
     else:
         pieces = result_csv(result) if format == "csv" else result_arrow(result, heading)
     ours.append((b"content-type", MEDIA_TYPES[format].encode()))
-    if len(result) > PIECE_ROWS:
+    if len(result) > STREAMED_ROWS:
         # The rows are sorted for the first piece, and a failure can still be told.
         return Streamed(ours, chain([next(pieces)], pieces))
-    body = b"".join(pieces)
-    return Reply(200, [*ours, (b"content-length", b"%d" % len(body))], body)
+    body = list(pieces)
+    return Reply(200, [*ours, (b"content-length", b"%d" % sum(map(len, body)))], *body)
 
 
 async def ask(

@@ -32,14 +32,7 @@ class FastLane:
                 response = None
             if response:
                 scope["route"] = self._route
-                await send(
-                    {
-                        "type": "http.response.start",
-                        "status": response.status_code,
-                        "headers": response.raw_headers,
-                    }
-                )
-                return await send({"type": "http.response.body", "body": response.body})
+                return await response(scope, receive, send)
         return await self._app(scope, receive, send)
 
     def _quick_answer(self, name: str, scope: Scope) -> Response | None:

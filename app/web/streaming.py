@@ -15,7 +15,7 @@ STALLED_SECONDS = 120
 class Streamed(StreamingResponse):
     """Counts as a running query until it ends, however it ends."""
 
-    def __init__(self, headers: list[tuple[bytes, bytes]], pieces: Iterator[bytes]) -> None:
+    def __init__(self, headers: list[tuple[bytes, bytes]], pieces: Iterator[bytes | memoryview]) -> None:
         self.status_code, self.raw_headers, self.background, self._pieces = 200, headers, None, pieces
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
@@ -34,6 +34,6 @@ class Streamed(StreamingResponse):
         except TimeoutError:  # the server cuts the connection of an answer that is left unfinished
             log("warning", "reader_stalled")
 
-    async def _made_by(self, service: Service) -> AsyncIterator[bytes]:
+    async def _made_by(self, service: Service) -> AsyncIterator[bytes | memoryview]:
         while (piece := await service.on_query_thread(lambda: next(self._pieces, None))) is not None:
             yield piece

@@ -108,7 +108,7 @@ def distances(
         nonlocal in_order
         if in_order is None:
             in_order = least_first(keys, graph.vertices.tie_keys(vertices), end)[first:]
-        order = in_order[rows]
+        order = in_order[rows].astype(np.intp)
         made, ticks = vertex_columns("vertex", graph.vertices, vertices.take(order)), keys.take(order)
         ticks = ~ticks if greatest_first else ticks
         made["distance"] = Ticks(ticks, clock_for(graph, metric))

@@ -14,11 +14,10 @@ import substream
 from app.service import Service
 from app.settings import Settings
 from app.web import streaming
-from substream.rendering import PIECE_ROWS
+from app.web.answers import STREAMED_ROWS
 from tests.processes import Server, until
 
-STAR = b"".join(b"hub %0200d %d\n" % (at, at * 7919 % 1000) for at in range(3 * PIECE_ROWS + 5))
-ASKED = {"source": "hub", "metric": "earliest_arrival"}
+STAR = b"".join(b"hub %0200d %d\n" % (at, at * 7919 % 1000) for at in range(STREAMED_ROWS + 5))
 
 
 @pytest.fixture(scope="module")
@@ -29,17 +28,20 @@ def single(tmp_path_factory):
     assert not server.events("request_failed")
 
 
-def test_each_format_and_the_client_have_all_rows(single):
-    right = substream.read(STAR).distances(**ASKED)
+@pytest.mark.parametrize("limit", [STREAMED_ROWS, STREAMED_ROWS + 1])
+def test_each_format_and_the_client_have_all_rows(single, limit):
+    asked = {"source": "hub", "metric": "earliest_arrival", "limit": limit}
+    right = substream.read(STAR).distances(**asked)
     json, csv, arrow = (
-        single.get("star", "distances", **ASKED, format=format) for format in ("json", "csv", "arrow")
+        single.get("star", "distances", **asked, format=it) for it in ("json", "csv", "arrow")
     )
-    assert json.headers["transfer-encoding"] == "chunked" and json.headers["substream-version"] == "1"
+    assert ("content-length" in json.headers) == (limit == STREAMED_ROWS)
+    assert json.headers["substream-version"] == "1"
     assert json.json()["results"] == list(right)
     assert pd.read_csv(io.BytesIO(csv.content), dtype={"vertex": str}).to_dict("records") == list(right)
     assert pa.ipc.open_stream(arrow.content).read_all() == right.to_arrow()
     with substream.Client(single.url) as client:
-        assert client.graph("star").distances(**ASKED).to_arrow() == right.to_arrow()
+        assert client.graph("star").distances(**asked).to_arrow() == right.to_arrow()
 
 
 @pytest.mark.parametrize("route", ["distances?source=hub", "edges"])
