@@ -13,11 +13,11 @@ import pyarrow.compute as pc
 from substream.arrays import Array, frozen
 from substream.export import csv_cells, csv_quoted
 from substream.lines import Pieces, csv_lines, lines, number_texts
-from substream.results import Columns, Result, Table
+from substream.results import Result, Table
 from substream.terms import ABOUT_KEY, TIME_FIELDS
 from substream.texts import Texts
 
-PIECE_ROWS = 2**15
+PIECE_ROWS, PIECES_AT_ONCE = 2**15, 4
 _FEW_ROWS = 150
 _END_OF_STREAM = b"\xff\xff\xff\xff\0\0\0\0"
 
@@ -36,19 +36,17 @@ def result_json(
         yield to_json(fields, quote_times)
         return
     opening = to_json(fields, quote_times)[:-1] + (b',"distances":[[' if is_table else f',"{key}":['.encode())
-    for first, columns in zip(count(0, PIECE_ROWS), result._parts(PIECE_ROWS)):
+    for first, arrays in zip(count(0, PIECE_ROWS), _batches(result, "distance" if is_table else None)):
         if is_table:
-            rows = _matrix_json(
-                columns["distance"].arrow(), first, len(fields["targets"]), quote_times, opening
-            )
+            rows = _matrix_json(arrays["distance"], first, len(fields["targets"]), quote_times, opening)
         else:
-            rows = _rows_json(_arrays(columns), quote_times, opening)
+            rows = _rows_json(arrays, quote_times, opening)
         is_last, opening = first + PIECE_ROWS >= len(result), b""
         yield b"".join([rows.data[: -2 if is_table else -1], b"]}"]) if is_last else rows.data
 
 
 def result_csv(result: Result) -> Iterator[bytes]:
-    for number, arrays in enumerate(map(_arrays, result._parts(PIECE_ROWS))):
+    for number, arrays in enumerate(_batches(result)):
         columns = []
         for array in arrays.values():
             cells = Pieces.of_text(csv_quoted(csv_cells(array))) if _is_text(array) else _number_cells(array)
@@ -59,15 +57,19 @@ def result_csv(result: Result) -> Iterator[bytes]:
 def result_arrow(result: Result, heading: dict[str, Any]) -> Iterator[bytes]:
     """An IPC stream. Its schema's metadata holds the fields that JSON has beside the rows."""
     about = {ABOUT_KEY: to_json(heading | result.about)}
-    for number, arrays in enumerate(map(_arrays, result._parts(PIECE_ROWS))):
+    for number, arrays in enumerate(_batches(result)):
         batch = pa.RecordBatch.from_arrays(list(arrays.values()), list(arrays), metadata=about)
         messages = [batch.serialize()] if number else [batch.schema.serialize(), batch.serialize()]
         is_last = (number + 1) * PIECE_ROWS >= len(result)
         yield b"".join([*messages, _END_OF_STREAM] if is_last else messages)
 
 
-def _arrays(columns: Columns) -> dict[str, pa.Array]:
-    return {name: column.arrow() for name, column in columns.items()}
+def _batches(result: Result, only: str | None = None) -> Iterator[dict[str, pa.Array]]:
+    """The rows of each piece. Looking up many at once is quicker, and so is writing few."""
+    for columns in result._parts(PIECES_AT_ONCE * PIECE_ROWS):
+        arrays = {name: column.arrow() for name, column in columns.items() if only in (None, name)}
+        for first in range(0, max(1, *map(len, arrays.values())), PIECE_ROWS):
+            yield {name: array.slice(first, PIECE_ROWS) for name, array in arrays.items()}
 
 
 def _rows_json(arrays: dict[str, pa.Array], quote_times: bool, opening: bytes) -> Array:

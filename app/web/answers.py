@@ -15,7 +15,7 @@ from app.web.parameters import Change, Numbers, Shape
 from app.web.streaming import Streamed
 from substream.errors import SubstreamError
 from substream.graph import Graph
-from substream.rendering import PIECE_ROWS, result_arrow, result_csv, result_json, to_json
+from substream.rendering import PIECE_ROWS, PIECES_AT_ONCE, result_arrow, result_csv, result_json, to_json
 from substream.results import Path, Result
 from substream.storage.folder import description
 
@@ -23,7 +23,7 @@ JSON, CSV, ARROW = "application/json", "text/csv", "application/vnd.apache.arrow
 PARQUET = "application/vnd.apache.parquet"
 MEDIA_TYPES = {"json": JSON, "csv": f"{CSV}; charset=utf-8", "arrow": ARROW, "parquet": PARQUET}
 _FORMATS = {JSON: "json", CSV: "csv", ARROW: "arrow", PARQUET: "parquet"}
-STREAMED_ROWS = 4 * PIECE_ROWS
+STREAMED_ROWS = PIECES_AT_ONCE * PIECE_ROWS
 """Fewer are quicker when they are made at once, and read with a known length."""
 
 
