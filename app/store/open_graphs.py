@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from app.store.catalog import not_found
 from app.store.folder import DataFolder
+from substream.edges import Edges
 from substream.errors import SubstreamError
 from substream.graph import Graph
 from substream.storage.arrays import stamp_of
@@ -43,8 +44,8 @@ class OpenGraphs:
     def __init__(self, folder: DataFolder) -> None:
         self._folder = folder
         self._opened: dict[str, Opened] = {}
-        self._replaced: deque[Opened] = deque(maxlen=_MOST_REPLACED)
-        """Ending the last mapping of a file frees the file, which a query should not wait for."""
+        self._replaced: deque[Edges] = deque(maxlen=_MOST_REPLACED)
+        """These keep a mapping for a moment. Its end may free a file, which no query should wait for."""
         self._opening: dict[int, threading.Lock] = {}
 
     def ready(self, name: str) -> Opened | None:
@@ -59,7 +60,7 @@ class OpenGraphs:
             if opened := self.ready(name):
                 return opened
             if replaced := self._opened.pop(name, None):
-                self._replaced.append(replaced)
+                self._replaced.append(replaced.stored.contents.indexed)
             self._opened[name] = opened = self._open(name)
         for oldest in list(self._opened)[:-_MOST]:
             self._opened.pop(oldest, None)

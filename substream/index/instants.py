@@ -11,10 +11,8 @@ import numpy as np
 from substream.arrays import Array, Int32s, Int64s
 from substream.edges import Edges
 from substream.jit import kernel
+from substream.machine.layout import BACKWARD, FORWARD
 from substream.sorting import stable_order
-
-FORWARD, BACKWARD = 1, 2
-"""The directions in which a turn of an edge counts."""
 
 
 def order_instants(edges: Edges, rows: int) -> tuple[Int32s, Array]:

@@ -10,9 +10,8 @@ import numpy as np
 
 from substream.arrays import Array, Int32s
 from substream.edges import Edges
-from substream.index.instants import BACKWARD, FORWARD
 from substream.jit import lean_kernel
-from substream.machine.layout import HOLD, ONE, forever_of
+from substream.machine.layout import BACKWARD, FORWARD, HOLD, ONE, forever_of
 from substream.machine.table import new_table, put_step
 
 _ROUND, _SPARE = 0, 1
@@ -45,12 +44,8 @@ def _look_ahead(edges: Edges, notes: Int32s, kinds: Array) -> int:
         edge, after, before = np.uint64(place), np.uint64(min(place + 1, last)), np.uint64(max(place - 1, 0))
         now, arrival = departures[edge], arrivals[edge]
         gap = departures[after] - now
-        # Unsigned, so that any transition fits a gap of 0.
-        if (
-            (np.uint64(arrival - now - 1) > np.uint64(gap - 1))
-            | (arrival == now)
-            | (arrival > arrivals[after])
-        ):
+        is_late = np.uint64(arrival - now - 1) > np.uint64(gap - 1)  # unsigned, so never for a gap of 0
+        if is_late | (arrival == now) | (arrival > arrivals[after]):
             return -1
         turn -= gap > 0
         if min(gap, now - departures[before]) > 0:

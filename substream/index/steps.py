@@ -14,10 +14,10 @@ import numpy as np
 
 from substream.arrays import Array, Int32s, Words, frozen
 from substream.edges import Edges
-from substream.index.instants import BACKWARD, FORWARD, order_instants
+from substream.index.instants import order_instants
 from substream.index.rounds import schedule_rounds
 from substream.jit import kernel, lean_kernel
-from substream.machine.layout import HOLD, ONE, forever_of
+from substream.machine.layout import BACKWARD, FORWARD, HOLD, ONE, forever_of
 from substream.machine.table import arrival_at, departure_at, head_at, new_table, put_step, tail_at
 from substream.sorting import stable_order
 

@@ -16,6 +16,12 @@ HOLD = -1
 VALUE, ANSWER = 0, 1
 """A row's state: the value that steps pass on, and the best distance seen."""
 
+START, TRANSIT, HOPS = range(3)
+"""What a value is: the walk's first departure, or `forever` less its time in transit or its hops."""
+
+FORWARD, BACKWARD = 1, 2
+"""The directions in which a step counts as an edge."""
+
 ONE = np.uint64(1)
 ALL = np.uint64(2**64 - 1)
 

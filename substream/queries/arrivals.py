@@ -14,10 +14,7 @@ from substream.arrays import Array, Int32s, Int64s
 from substream.edges import Edges
 from substream.jit import inlined, kernel
 from substream.machine.bits import prefetch
-from substream.machine.layout import VALUE
-
-START, TRANSIT, HOPS = range(3)
-"""What a value is: the walk's first departure, or `forever` less its time in transit or its hops."""
+from substream.machine.layout import HOPS, START, TRANSIT, VALUE
 
 KINDS = {"shortest": TRANSIT, "hops": HOPS}
 

@@ -31,7 +31,7 @@ class Slabs:
     """
 
     def __init__(self, stream: Stream, usable: Usable, workspace: Workspace) -> None:
-        self._usable, self._spares = usable, (stream.first_spare, stream.owner)
+        self.usable, self.workspace, self._spares = usable, workspace, (stream.first_spare, stream.owner)
         self._spans = [np.empty((len(leg.words), 2), leg.table.dtype) for leg in usable.legs]
         rows, seen = (workspace.state, workspace.marks, workspace.touched), 0
         thinning = max(0, usable.edges.bit_length() - _SAMPLE_BITS)
@@ -46,8 +46,8 @@ class Slabs:
 
     def departing(self, first: int, end: int) -> Edges:
         pieces = [
-            _departing(leg, self._spares, spans, first, end, self._usable.edges)
-            for leg, spans in zip(self._usable.legs, self._spans, strict=True)
+            _departing(leg, self._spares, spans, first, end, self.usable.edges)
+            for leg, spans in zip(self.usable.legs, self._spans, strict=True)
         ]
         return by_departure(pieces[0] if len(pieces) == 1 else concatenated(*pieces))
 

@@ -7,10 +7,10 @@ import numpy as np
 from substream.arrays import Array, Int32s, Int64s
 from substream.jit import kernel, lean_kernel
 from substream.machine.bits import lowest_bit
-from substream.machine.layout import ANSWER, HOLD, ONE, VALUE
+from substream.machine.layout import ANSWER, HOLD, HOPS, ONE, START, TRANSIT, VALUE
 from substream.machine.legs import Leg, outside_window, word_at, word_range
 from substream.machine.table import arrival_at, departure_at, head_at, tail_at
-from substream.queries.arrivals import HOPS, KINDS, START, TRANSIT, Walks
+from substream.queries.arrivals import KINDS, Walks
 from substream.queries.question import Scope
 from substream.queries.stream import Stream
 from substream.queries.workspace import give_back

@@ -12,8 +12,8 @@ import numpy as np
 from substream.arrays import Array, Int32s, Int64s
 from substream.edges import Edges, concatenated
 from substream.jit import lean_kernel
-from substream.machine.layout import ANSWER
-from substream.queries.arrivals import KINDS, START, Queues, Walks, empty_queues, value_walks
+from substream.machine.layout import ANSWER, START
+from substream.queries.arrivals import KINDS, Walks, empty_queues, value_walks
 from substream.queries.question import Scope
 from substream.queries.slabs import Slabs
 from substream.queries.stream import Stream
@@ -44,10 +44,7 @@ def least_keys(stream: Stream, source: int, metric: str, scope: Scope) -> tuple[
     if metric == "earliest_arrival":
         return first_arrivals(stream, source, scope)
     usable, space = usable_edges(stream, source, scope), stream.workspace()
-    rules = (stream.row_of.item(source), stream.wait_in(scope), KINDS.get(metric, START))
-    for walks in _slab_by_slab(
-        Slabs(stream, usable, space), empty_queues(space.state, space.touched, usable.edges), rules
-    ):
+    for walks in _slab_by_slab(Slabs(stream, usable, space), _rules(stream, source, metric, scope)):
         _keep_least(walks.edges.head, walk_keys(walks, metric, stream.forever), space.state)
     return stream.answers(space, source, ANSWER)
 
@@ -56,10 +53,9 @@ def best_walks(stream: Stream, source: int, target: int, metric: str, scope: Sco
     """The best walk that ends with each edge to the target, and the edges on those walks."""
     usable = usable_edges(stream, source, scope, target, first_only=metric == "earliest_arrival")
     space, goal = stream.workspace(), stream.row_of.item(target)
-    rules = (stream.row_of.item(source), stream.wait_in(scope), KINDS.get(metric, START))
     slabs, previous = Slabs(stream, usable, space), np.empty(usable.edges, np.int32)
     hits, values, firsts = [], [], [0]
-    for walks in _slab_by_slab(slabs, empty_queues(space.state, space.touched, usable.edges), rules):
+    for walks in _slab_by_slab(slabs, _rules(stream, source, metric, scope)):
         firsts.append(firsts[-1] + len(walks.value))
         previous[firsts[-2] : firsts[-1]], last_edges = (
             walks.previous,
@@ -84,10 +80,14 @@ def best_walks(stream: Stream, source: int, target: int, metric: str, scope: Sco
     return Walks(Edges(stream.vertex_of[tail], stream.vertex_of[head], *times), value, before)
 
 
-def _slab_by_slab(slabs: Slabs, queues: Queues, rules: tuple[int, int, int]) -> Iterator[Walks]:
+def _rules(stream: Stream, source: int, metric: str, scope: Scope) -> tuple[int, int, int]:
+    return stream.row_of.item(source), stream.wait_in(scope), KINDS.get(metric, START)
+
+
+def _slab_by_slab(slabs: Slabs, rules: tuple[int, int, int]) -> Iterator[Walks]:
     """`previous` counts the edges of all slabs together."""
     flying: tuple[Edges, Int64s, Int32s] | None = None
-    done = 0
+    queues, done = empty_queues(slabs.workspace.state, slabs.workspace.touched, slabs.usable.edges), 0
     for times in slabs.times:
         new = edges = slabs.departing(*times)
         size = len(new.tail)
