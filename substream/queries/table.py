@@ -37,6 +37,7 @@ class _Lanes(NamedTuple):
     values: Array
     answers: Array
     slot_of: Int32s
+    row_of: Int32s
 
 
 def table(
@@ -76,18 +77,24 @@ def _fill(
     found, present = np.zeros(shape, np.int64), np.zeros(shape, np.bool_)
     order = np.argsort([stream.substream(source) for source in sources.tolist()], kind="stable")
     shared, target_rows = not needs_walks(stream, metric, scope), stream.row_of[targets]
+    lanes: _Lanes | None = None
     for first in range(0, len(order), LANES):
         batch = order[first : first + LANES]
-        if (
-            shared
-            and len(batch) > 2
-            and (cells := _together(stream, stream.row_of[sources[batch]], target_rows, metric, scope))
-        ):
-            found[batch], present[batch] = cells
-            continue
+        if shared and len(batch) > 2:
+            lanes = lanes or _new_lanes(stream)
+            if cells := _together(stream, stream.row_of[sources[batch]], target_rows, metric, scope, lanes):
+                found[batch], present[batch] = cells
+                continue
+        lanes = None  # whole queries need their memory
         for row in batch:
             found[row], present[row] = _alone(stream, int(sources[row]), targets, metric, scope)
     return found, present
+
+
+def _new_lanes(stream: Stream) -> _Lanes:
+    slots = min(stream.rows + 1, STATE_BYTES // (2 * LANES * stream.table.itemsize))
+    values, answers = (new_cells(slots, stream.table.dtype) for _ in range(2))
+    return _Lanes(values, answers, np.zeros(stream.rows, np.int32), np.empty(slots, np.int32))
 
 
 def _alone(stream: Stream, source: int, targets: Int32s, metric: str, scope: Scope) -> tuple[Int64s, Array]:
@@ -104,24 +111,22 @@ def _alone(stream: Stream, source: int, targets: Int32s, metric: str, scope: Sco
 
 
 def _together(
-    stream: Stream, sources: Int32s, targets: Int32s, metric: str, scope: Scope
+    stream: Stream, sources: Int32s, targets: Int32s, metric: str, scope: Scope, lanes: _Lanes
 ) -> tuple[Int64s, Array] | None:
-    """Between rows. None if they reach more rows than the lanes have room for."""
+    """Between rows. None if they reach more rows than the lanes have room for, which spoils the lanes."""
     workspace, used = stream.workspace(), len(sources) + 1
     workspace.touched[: len(sources)], workspace.count = sources, len(sources)
     legs = list(stream.legs(workspace, scope))
     give_back(workspace)
-    room = min(stream.rows + 1, STATE_BYTES // (2 * LANES * stream.table.itemsize))
-    cells = (new_cells(room, stream.table.dtype) for _ in range(2))
-    lanes = _Lanes._make([*cells, np.zeros(stream.rows, np.int32)])
     lanes.values[:used], lanes.answers[:used] = -stream.forever - 1, stream.forever
     lanes.values[np.arange(1, used), np.arange(used - 1)] = stream.forever
-    lanes.slot_of[sources] = np.arange(1, used)
+    lanes.slot_of[sources], lanes.row_of[1:used] = np.arange(1, used), sources
     for leg, _ in legs:
         used = _pass(leg, _MODES.get(metric, _ARRIVAL), lanes, used)
-    if used == room:
+    if used == len(lanes.row_of):
         return None
     slots = lanes.slot_of[targets]
+    lanes.slot_of[lanes.row_of[1:used]] = 0
     values, answers = (cells[slots, : len(sources)].T.astype(np.int64) for cells in lanes[:2])
     present = values >= 0
     found = np.where(present, values if metric in KINDS or metric == "latest_departure" else answers, 0)
@@ -145,9 +150,9 @@ def _pass(leg: Leg, mode: int, lanes: _Lanes, used: int) -> int:
             if tail == 0 or outside_window(leg, at):
                 continue
             if lanes.slot_of[row] == 0:
-                if used == len(lanes.values):
+                if used == len(lanes.row_of):
                     return used
-                lanes.slot_of[row] = used
+                lanes.slot_of[row], lanes.row_of[used] = used, row
                 fill(lanes.values, used, np.iinfo(table.dtype).min)
                 fill(lanes.answers, used, np.iinfo(table.dtype).max)
                 used += 1
