@@ -60,7 +60,6 @@ class Queues:
                 TASKS[lane],
                 args=(job.id,) if shard is None else (job.id, shard),
                 job_id=f"{task_name(job, shard)}-{secrets.token_hex(4)}",
-                timeout=-1,
                 failure_ttl=60,
                 pipeline=together,
             )

@@ -57,10 +57,8 @@ def best_walks(stream: Stream, source: int, target: int, metric: str, scope: Sco
     hits, values, firsts = [], [], [0]
     for walks in _slab_by_slab(slabs, _rules(stream, source, metric, scope)):
         firsts.append(firsts[-1] + len(walks.value))
-        previous[firsts[-2] : firsts[-1]], last_edges = (
-            walks.previous,
-            np.flatnonzero(walks.edges.head == goal),
-        )
+        previous[firsts[-2] : firsts[-1]] = walks.previous
+        last_edges = np.flatnonzero(walks.edges.head == goal)
         hits.append(firsts[-2] + last_edges)
         values.append(walks.value[last_edges])
     space.clean_marked()
