@@ -10,13 +10,13 @@ import numpy as np
 
 from benchmarks.graphs import DATA, LARGE_EDGES, synthetic_file
 from benchmarks.measure import agree, duration, header, row, timed
-from substream.arrays import Int32s
+from substream.machine.arrays import Int32s
+from substream.model.edges import by_departure
 from substream.progress import silent
 from substream.ranking.scorer import Scorer
 from substream.ranking.sweep import CLOSENESS
 from substream.ranking.waves import places_of
 from substream.reading.pipeline import read_edges
-from substream.sorting import by_departure
 
 _BATCHES, _RUNS = 64, 3
 

@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
-from substream.arrays import Array
+from substream.machine.arrays import Array
 
 DATA = Path(os.environ.get("SUBSTREAM_SHARED_DIR") or Path(__file__).parents[2] / "shared") / "data"
 SCRATCH = Path(tempfile.gettempdir()) / "substream-benchmarks"

@@ -8,19 +8,19 @@ from typing import Any, NamedTuple, get_args
 import numpy as np
 import psutil
 
-from app.memory import keep_freed_memory
 from benchmarks.graphs import SIZES, synthetic_file
 from benchmarks.measure import agree, duration, header, in_new_process, row, timed
 from benchmarks.peer import Peer
 from benchmarks.service import Service, peak_bytes, sampling_memory
-from substream.contents import Contents
 from substream.graph import Graph
 from substream.index.index import Side
-from substream.rendering import result_json
-from substream.results import Result
+from substream.results.rendering import result_json
+from substream.results.result import Result, Table
 from substream.storage.folder import load
 from substream.terms import MAX_TABLE_CELLS, Metric
+from substream.versions.contents import Contents
 from substream.warm_up import warm_up
+from substream_app.memory import keep_freed_memory
 
 _SOURCES, _CHECKED, _TABLE_SOURCES = 100, 10, 16
 
@@ -67,6 +67,17 @@ def hardest_queries(graph: Graph, contents: Contents) -> Iterator[Result]:
     yield graph.table(sources, contents.vertices.texts(np.arange(columns)))
 
 
+def rows_written(result: Result) -> int:
+    """Counted in the JSON, a piece at a time. The synthetic graphs' ids are digits."""
+    rows, is_table = 0, isinstance(result, Table)
+    for number, piece in enumerate(result_json(result, {})):
+        text = bytes(piece)
+        if not number:
+            text = text.partition(b'"distances":' if is_table else b'"results":')[2]
+        rows += text.count(b"," if is_table else b"{")
+    return rows + is_table
+
+
 def as_an_api_process(folder: Path) -> tuple[float, int, float]:
     """The time to open the graph, the most private memory that a thread's queries take, and their time."""
     keep_freed_memory()
@@ -75,7 +86,7 @@ def as_an_api_process(folder: Path) -> tuple[float, int, float]:
     opening, graph = timed(lambda: Graph.open(folder), 5)
     with sampling_memory(process) as samples:
         for result in hardest_queries(graph, load(folder).contents):
-            agree(sum(map(len, result_json(result, {}))) > len(result), "an answer's length")
+            agree(rows_written(result) == len(result), "an answer's rows and its JSON")
             del result
     seconds = timed(lambda: [graph.distances(source).reached for source in sources], 3)[0]
     return opening, max(samples) - samples[0], seconds / _SOURCES

@@ -12,9 +12,9 @@ import pyarrow.csv
 import pytglib
 
 from benchmarks.measure import agree, timed
-from substream.arrays import Array, Floats
-from substream.edges import EdgeList
 from substream.graph import Graph
+from substream.machine.arrays import Array, Floats
+from substream.model.edges import EdgeList
 
 _FASTEST = pytglib.Distance_Type.Fastest
 _UNREACHED = 2**62

@@ -12,13 +12,12 @@ from benchmarks.graphs import PUBLIC, SCRATCH
 from benchmarks.measure import agree, duration, header, in_turns, row, timed
 from benchmarks.peer import Peer, write_for_peer
 from benchmarks.service import Service
-from substream.contents import build_contents
-from substream.edges import EdgeList
 from substream.graph import Graph
 from substream.index.settings import IndexSettings
+from substream.model.edges import EdgeList, by_departure
 from substream.reading.options import ReadOptions
 from substream.reading.pipeline import read_edges
-from substream.sorting import by_departure
+from substream.versions.contents import build_contents
 from substream.warm_up import warm_up
 
 _RUNS, _ROUNDS, _SOURCES, _TOP = 5, 5, 200, 100

@@ -6,11 +6,12 @@ import numpy as np
 
 from benchmarks.graphs import PUBLIC
 from benchmarks.measure import agree, duration, header, row, timed
-from substream.contents import build_contents
 from substream.graph import Graph
-from substream.index.settings import IndexSettings, Strategy
+from substream.index.settings import IndexSettings
 from substream.reading.options import ReadOptions
 from substream.reading.pipeline import read_edges
+from substream.terms import Strategy
+from substream.versions.contents import build_contents
 from substream.warm_up import warm_up
 
 _COUNTS = (32, 128, 256, 512, 2048)

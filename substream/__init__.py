@@ -7,8 +7,9 @@ if TYPE_CHECKING:
     from substream.client import AsyncClient, Client
     from substream.errors import SubstreamError
     from substream.graph import Graph, read
-    from substream.results import Distances, Path, Ranking, Result, Table
+    from substream.results.result import Distances, Path, Ranking, Result, Table
 
+__version__ = "0.1.0"
 __all__ = [
     "AsyncClient",
     "Client",
@@ -35,8 +36,8 @@ def __getattr__(name: str) -> Any:
     # On demand, so that the client and the command line do not wait for Numba.
     if name not in __all__:
         raise AttributeError(f"module 'substream' has no attribute {name!r}")
-    return getattr(import_module(f"substream.{_HOMES.get(name, 'results')}"), name)
+    return getattr(import_module(f"substream.{_HOMES.get(name, 'results.result')}"), name)
 
 
 def __dir__() -> list[str]:
-    return __all__
+    return [*__all__, "__version__"]

@@ -1,6 +1,5 @@
 """Compile every kernel, or load it from the cache, so that no request has to wait for one."""
 
-import fcntl
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
@@ -8,41 +7,21 @@ from functools import cache
 import numpy as np
 import pyarrow as pa
 
-from substream import changes
-from substream.contents import Contents, build_contents
-from substream.edges import EdgeList, Edges
 from substream.graph import Graph
 from substream.index.settings import IndexSettings
-from substream.jit import cache_folder
+from substream.machine.sorting import LONG, least_first
+from substream.model.edges import EdgeList, Edges, by_departure
 from substream.progress import silent
 from substream.ranking import top
 from substream.ranking.scorer import Scorer
 from substream.ranking.sweep import CLOSENESS
 from substream.reading import pipeline
-from substream.rendering import result_csv, result_json
-from substream.sorting import LONG, by_departure, least_first
+from substream.results.rendering import result_csv, result_json
+from substream.versions import changes
+from substream.versions.contents import Contents, build_contents
 
 _TICKS = (1, 2**33)
 """Kernels are compiled for 32-bit times and for 64-bit ones."""
-
-
-def warm_up() -> None:
-    """Processes that start together share the work: each takes a part that no other has begun."""
-    _share([_building, pipeline.warm_up])
-    _share([_queries, _rankings])
-
-
-def _share(parts: list[Callable[[], None]]) -> None:
-    cache_folder().mkdir(parents=True, exist_ok=True)
-    for flags in (fcntl.LOCK_EX | fcntl.LOCK_NB, fcntl.LOCK_EX):
-        for work in list(parts):
-            with (cache_folder() / f"{work.__name__}.lock").open("a") as lock:
-                try:
-                    fcntl.flock(lock, flags)
-                except BlockingIOError:
-                    continue
-                work()
-            parts.remove(work)
 
 
 def _edges(tick: int, first: int) -> EdgeList:
@@ -103,3 +82,13 @@ def _rankings() -> None:
         edges = by_departure(_edges(tick * 2**20, 0).edges)
         scorer = Scorer(edges._replace(arrival=edges.arrival + edges.tail), 4, 1)
         scorer.scores(scorer.sources, CLOSENESS, 1, silent)
+
+
+STAGES: list[list[Callable[[], None]]] = [[_building, pipeline.warm_up], [_queries, _rankings]]
+"""The parts of a stage compile different kernels, so processes may take one each."""
+
+
+def warm_up() -> None:
+    for stage in STAGES:
+        for work in stage:
+            work()

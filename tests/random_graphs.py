@@ -5,10 +5,11 @@ import random
 import numpy as np
 import pyarrow as pa
 
-from substream import Graph, changes
-from substream.contents import build_contents
-from substream.edges import EdgeList, Edges
+from substream import Graph
 from substream.index.settings import IndexSettings
+from substream.model.edges import EdgeList, Edges
+from substream.versions import changes
+from substream.versions.contents import build_contents
 from tests import naive
 
 EXAMPLE = [

@@ -4,7 +4,7 @@ import pytest
 
 import substream
 from substream import Graph
-from substream.edges import MAX_SPAN
+from substream.model.edges import MAX_SPAN
 from tests import naive
 from tests.random_graphs import contents_of, pairs
 

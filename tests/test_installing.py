@@ -8,9 +8,16 @@ import sys
 
 import pytest
 
+import substream
 from substream.warm_up import warm_up
 from tests.processes import FERRIES, PROJECT, Server, environment
 from tests.shared_data import require
+
+PIP = [sys.executable, "-m", "pip", "--quiet"]
+THEIR_PROGRAM = """
+import app.main, workers.tasks, substream
+print(app.main.owner, workers.tasks.owner, substream.__version__)
+"""
 
 
 def run(*command, **options):
@@ -27,18 +34,42 @@ def new_environment(folder):
     return folder / "bin" / "python", packages
 
 
-def test_a_wheel_and_an_install_from_git_serve_and_answer_and_start_again_from_the_cache(tmp_path):
+def their_project(folder):
+    """With the folders that a FastAPI project usually has."""
+    for module in ("app/main.py", "workers/tasks.py"):
+        (folder / module).parent.mkdir(parents=True)
+        (folder / module).write_text("owner = 'theirs'")
+        (folder / module).with_name("__init__.py").touch()
+    (folder / "pyproject.toml").write_text(
+        'project = {name = "theirs", version = "1"}\n'
+        'build-system = {requires = ["hatchling"], build-backend = "hatchling.build"}\n'
+        'tool.hatch.build.packages = ["app", "workers"]\n'
+    )
+    return folder
+
+
+def test_a_wheel_and_an_install_from_git_serve_beside_a_users_own_app_and_workers(tmp_path):
     require((PROJECT / ".git").exists(), "this is not a git checkout")
     python, packages = new_environment(tmp_path / "venv")
-    pip = [sys.executable, "-m", "pip", "--quiet"]
-    run(*pip, "wheel", "--no-deps", "--wheel-dir", tmp_path, PROJECT)
+    run(*PIP, "wheel", "--no-deps", "--wheel-dir", tmp_path, PROJECT)
+    theirs = their_project(tmp_path / "theirs")
     for source in (next(tmp_path.glob("*.whl")), f"git+file://{PROJECT}"):
-        run(*pip, "--python", python, "install", "--no-deps", "--force-reinstall", source)
-        assert run(python, "-c", "import app; print(app.__file__)", cwd=tmp_path).startswith(str(packages))
-        folders = [path for name in ("substream", "app") for path in (packages / name).glob("**/")]
+        run(*PIP, "--python", python, "install", "--no-deps", "--force-reinstall", source)
+        (record,) = packages.glob("substream-*/RECORD")
+        assert all(
+            line.startswith(("substream", "../../../bin/substream,")) for line in record.read_text().split()
+        )
+        assert "License-Expression: MIT" in record.with_name("METADATA").read_text()
+        assert "The Substream authors" in (record.parent / "licenses" / "LICENSE").read_text()
+        run(*PIP, "--python", python, "install", "--no-deps", theirs)
+        assert run(python, "-c", THEIR_PROGRAM, cwd=tmp_path) == f"theirs theirs {substream.__version__}\n"
+        command = python.with_name("substream")
+        assert run(command, "--version") == f"substream {substream.__version__}\n"
+        assert "1,Birch Bay," in run(command, "rank", FERRIES, cwd=theirs, env=environment(PYTHONPATH=theirs))
+        folders = list(packages.glob("substream*/**/"))
         for folder in folders:
             folder.chmod(0o555)
-        with Server(tmp_path, command=(python.with_name("substream"), "serve")) as server:
+        with Server(tmp_path, command=(command, "serve"), PYTHONPATH=theirs) as server:
             server.upload("ferries", FERRIES, replace=True)
             assert server.ask("ferries", "ranking")["results"][0]["vertex"] == "Birch Bay"
             assert server.http.get("/dashboard/ferries.csv").content == FERRIES.read_bytes()
@@ -87,9 +118,9 @@ def test_a_second_start_compiles_nothing_and_no_request_does_after_it():
 
 
 def test_an_upgrade_that_renames_a_kernels_argument_does_not_stumble_on_the_old_cache(tmp_path):
-    module = shutil.copytree(PROJECT / "substream", tmp_path / "substream") / "texts.py"
+    module = shutil.copytree(PROJECT / "substream", tmp_path / "substream") / "model" / "texts.py"
     program = (
-        "import pyarrow; from substream.texts import *; "
+        "import pyarrow; from substream.model.texts import *; "
         "it = Texts.of(pyarrow.array(['a', 'b'])); print(find_all(it, it))"
     )
     for name in ("Texts", "Strings"):
@@ -103,5 +134,7 @@ def test_an_upgrade_that_renames_a_kernels_argument_does_not_stumble_on_the_old_
 @pytest.mark.skipif(not os.path.isdir("/proc"), reason="needs a folder that nobody can write to")  # noqa: PTH112
 def test_without_a_writable_home_the_cache_is_a_private_temporary_folder(tmp_path):
     settings = environment(HOME="/proc/nobody", XDG_CACHE_HOME="", NUMBA_CACHE_DIR="", TMPDIR=tmp_path)
-    found = run(sys.executable, "-c", "import substream.jit as it; print(it.cache_folder())", env=settings)
+    found = run(
+        sys.executable, "-c", "import substream.machine.jit as it; print(it.cache_folder())", env=settings
+    )
     assert found.startswith(f"{tmp_path}/substream-{os.getuid()}/")

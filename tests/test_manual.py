@@ -8,8 +8,8 @@ from pathlib import Path
 
 import pytest
 
-from app.main import create_api
-from app.settings import Settings
+from substream_app.main import create_api
+from substream_app.settings import Settings
 from tests.processes import PROJECT, Server, environment
 
 EXAMPLE = re.compile(r"```(sh|python)\n(.*?)```\n(?:```(?:csv|json|text)\n(.*?)```)?", re.DOTALL)

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import substream
-from substream.check import faults
 from substream.ranking import ranker, top
+from substream.storage.check import faults
 from tests.random_graphs import pairs
 from tests.shared_data import GRAPHS, data_file, expected
 

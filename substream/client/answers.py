@@ -6,9 +6,9 @@ from typing import Any, TypeVar
 
 import pyarrow as pa
 
-from substream.columns import Ready
 from substream.errors import SubstreamError
-from substream.results import Result
+from substream.results.columns import Ready
+from substream.results.result import Result
 from substream.terms import ABOUT_KEY, TIME_FIELDS
 
 Kind = TypeVar("Kind", bound=Result)

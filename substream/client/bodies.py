@@ -11,7 +11,7 @@ from typing import IO, Any
 
 from anyio.to_thread import run_sync
 
-from substream.client.tables import write_table
+from substream.client.table_files import write_table
 from substream.errors import SubstreamError
 from substream.progress import Progress, silent
 

@@ -7,14 +7,15 @@ from typing import Generic, Literal, Self, Unpack
 
 from substream.client.answers import Fields, fields_of
 from substream.client.bodies import body_of
+from substream.client.calls import Call, Steps
 from substream.client.connection import RETRIES, TIMEOUT, AsyncConnection, Connection
 from substream.client.endpoint import Endpoint, graph_path, job_path
-from substream.client.graph import AsyncRemoteGraph, Remote, RemoteGraph
 from substream.client.jobs import answer, change
 from substream.client.operation import Awaiting, Blocking, operation
-from substream.client.options import Reading, Uploading
-from substream.client.steps import Call, Steps
+from substream.client.remote_graph import AsyncRemoteGraph, Remote, RemoteGraph
 from substream.errors import SubstreamError
+from substream.keywords import spelled_out
+from substream.parameters import Reading, Uploading
 from substream.progress import Progress, silent
 
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
@@ -33,6 +34,7 @@ class _Client(ABC, Generic[Remote]):
         """The graph of that name. This sends nothing: the first query tells whether it exists."""
 
     @operation
+    @spelled_out
     def upload(
         self,
         name: str,
@@ -52,6 +54,7 @@ class _Client(ABC, Generic[Remote]):
         return self.graph(name)
 
     @operation
+    @spelled_out
     def preview(self, source: object, **options: Unpack[Reading]) -> Steps[Fields]:
         """How a file would be read: `read_as`, `warnings`, its first `rows`, and their `edges`."""
         with ExitStack() as opened:

@@ -8,9 +8,9 @@ import anyio
 import httpx
 from anyio.to_thread import run_sync
 
+from substream.client.calls import Call, Outcome, Steps
 from substream.client.endpoint import Endpoint
 from substream.client.retries import Retries, foreign_answer
-from substream.client.steps import Call, Outcome, Steps
 
 TIMEOUT, RETRIES = 300.0, 3
 _MEDIA_TYPES = ("application/json", "application/vnd.apache.", "text/csv")

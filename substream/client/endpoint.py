@@ -10,7 +10,7 @@ from typing import Any
 import httpx
 import numpy as np
 
-from substream.client.steps import Call
+from substream.client.calls import Call
 from substream.errors import invalid_parameter
 
 DEFAULT_URL = "http://127.0.0.1:8000"

@@ -7,8 +7,8 @@ from typing import Any, Protocol, runtime_checkable
 import httpx
 
 from substream.client.answers import Fields, fields_of
+from substream.client.calls import Call, Steps
 from substream.client.endpoint import job_path
-from substream.client.steps import Call, Steps
 from substream.errors import SubstreamError
 from substream.progress import Progress, silent
 

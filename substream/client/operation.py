@@ -5,8 +5,8 @@ from functools import wraps
 from types import MethodType
 from typing import Any, Concatenate, Generic, ParamSpec, overload
 
+from substream.client.calls import Outcome, Steps
 from substream.client.connection import AsyncConnection, Connection
-from substream.client.steps import Outcome, Steps
 
 Arguments = ParamSpec("Arguments")
 

@@ -7,7 +7,7 @@ from email.utils import parsedate_to_datetime
 
 import httpx
 
-from substream.client.steps import Call
+from substream.client.calls import Call
 from substream.errors import SubstreamError
 
 _FIRST_PAUSE, _LONGEST_PAUSE = 0.2, 5.0

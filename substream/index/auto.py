@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from substream.arrays import Floats, Int32s
 from substream.index.bitmaps import GROUPS, Groups, edges_from, reachable_steps
 from substream.index.order import Outlook
 from substream.index.steps import Steps
+from substream.machine.arrays import Floats, Int32s
 
 CHOICES = (64, 256, 1024, 4096)
 FEWEST = 8

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from substream.arrays import Array, Int32s, Int64s, Words, frozen
 from substream.index.order import Outlook
 from substream.index.steps import Steps
-from substream.jit import kernel
+from substream.machine.arrays import Array, Int32s, Int64s, Words, frozen
 from substream.machine.bits import count_bits, transpose
+from substream.machine.jit import kernel
 from substream.machine.layout import ALL, ONE
-from substream.machine.table import head_at, tail_at
+from substream.machine.step_table import head_at, tail_at
 
 GROUPS = 64
 

@@ -5,8 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from substream.arrays import frozen
-from substream.edges import Edges
 from substream.errors import SubstreamError
 from substream.index import auto, greedy, sketch
 from substream.index.bitmaps import GROUPS, Groups, edges_from, every_step, joined, reachable_steps
@@ -16,9 +14,11 @@ from substream.index.rows import Rows, number_rows
 from substream.index.settings import IndexSettings
 from substream.index.steps import Steps, has_cycles, mirrored, time_type, to_steps
 from substream.index.tail import tail_limit
+from substream.machine.arrays import frozen
+from substream.machine.sorting import stable_order
+from substream.machine.threads import in_parallel, watched
+from substream.model.edges import Edges
 from substream.progress import Progress, part, silent
-from substream.sorting import stable_order
-from substream.threads import in_parallel, watched
 
 MAX_SECONDS = 3600
 _PAPER_SUBSTREAMS = 256

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from substream.arrays import Int32s, Int64s, Words
 from substream.index.bitmaps import GROUPS, Bitmaps, reachable_steps, singly
 from substream.index.order import Outlook
 from substream.index.steps import Steps
-from substream.jit import kernel
+from substream.machine.arrays import Int32s, Int64s, Words
 from substream.machine.bits import count_bits
+from substream.machine.jit import kernel
 from substream.progress import Progress
 
 _SECONDS_PER_STEP, _SECONDS_PER_WORD = 2e-9, 0.5e-9

@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from substream.arrays import Array, Int32s, Int64s
 from substream.index.bitmaps import Bitmaps
 from substream.index.rows import Rows
 from substream.index.settings import IndexSettings
 from substream.index.steps import Steps
+from substream.machine.arrays import Array, Int32s, Int64s
 
 
 class Side(NamedTuple):

@@ -8,11 +8,11 @@ on its second turn, when its tail is settled. Read backwards, the two turns swap
 
 import numpy as np
 
-from substream.arrays import Array, Int32s, Int64s
-from substream.edges import Edges
-from substream.jit import kernel
+from substream.machine.arrays import Array, Int32s, Int64s
+from substream.machine.jit import kernel
 from substream.machine.layout import BACKWARD, FORWARD
-from substream.sorting import stable_order
+from substream.machine.sorting import stable_order
+from substream.model.edges import Edges
 
 
 def order_instants(edges: Edges, rows: int) -> tuple[Int32s, Array]:

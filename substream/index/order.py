@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from substream.arrays import Array, Int32s
 from substream.index.steps import Steps
-from substream.jit import kernel
+from substream.machine.arrays import Array, Int32s
+from substream.machine.jit import kernel
 from substream.machine.layout import HOLD
-from substream.machine.table import arrival_at, head_at, tail_at
-from substream.sorting import stable_order
+from substream.machine.sorting import stable_order
+from substream.machine.step_table import arrival_at, head_at, tail_at
 
 _FIRST, _LAST, _DEPTH = range(3)
 

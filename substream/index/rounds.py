@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from substream.arrays import Array, Int32s
-from substream.edges import Edges
-from substream.jit import lean_kernel
+from substream.machine.arrays import Array, Int32s
+from substream.machine.jit import lean_kernel
 from substream.machine.layout import BACKWARD, FORWARD, HOLD, ONE, forever_of
-from substream.machine.table import new_table, put_step
+from substream.machine.step_table import new_table, put_step
+from substream.model.edges import Edges
 
 _ROUND, _SPARE = 0, 1
 _READ_LATER, _ALONE = 1, 2

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from substream.arrays import Int32s, Int64s, frozen
-from substream.edges import Edges
-from substream.jit import kernel
-from substream.sorting import stable_order
+from substream.machine.arrays import Int32s, Int64s, frozen
+from substream.machine.jit import kernel
+from substream.machine.sorting import stable_order
+from substream.model.edges import Edges
 
 _BEGINNINGS, _ENDINGS = 2**6, 2**16
 

@@ -1,12 +1,9 @@
-"""What a user may say about an index. Quick to import."""
+"""What a user may say about an index."""
 
 from dataclasses import dataclass
-from typing import Literal, get_args
 
 from substream.errors import invalid_parameter
-
-Strategy = Literal["auto", "sketch", "greedy", "none"]
-MAX_SUBSTREAMS, MAX_SKETCH_SIZE, MAX_SEED = 65_535, 64, 2**32 - 1
+from substream.terms import MAX_SEED, MAX_SKETCH_SIZE, MAX_SUBSTREAMS, Strategy
 
 
 @dataclass(frozen=True)
@@ -17,10 +14,6 @@ class IndexSettings:
     seed: int = 0
 
     def __post_init__(self) -> None:
-        if self.strategy not in get_args(Strategy):
-            raise invalid_parameter(
-                "strategy", f"`strategy` is {self.strategy!r}. Give auto, sketch, greedy or none."
-            )
         for name, value, least, most in (
             ("substreams", 1 if self.substreams is None else self.substreams, 1, MAX_SUBSTREAMS),
             ("sketch_size", self.sketch_size, 1, MAX_SKETCH_SIZE),

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from substream.arrays import Array, Int32s, Words
 from substream.index.steps import Steps
-from substream.jit import inlined, kernel, lean_kernel
+from substream.machine.arrays import Array, Int32s, Words
+from substream.machine.jit import inlined, kernel, lean_kernel
 from substream.machine.layout import ONE
-from substream.machine.table import head_at, tail_at
+from substream.machine.step_table import head_at, tail_at
+from substream.machine.threads import watched
 from substream.progress import Progress
-from substream.threads import watched
 
 EMPTY = 2**32 - 1
 """Pads the sketch of a set with fewer elements. No edge is given this rank."""

@@ -12,14 +12,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from substream.arrays import Array, Int32s, Words, frozen
-from substream.edges import Edges
 from substream.index.instants import order_instants
 from substream.index.rounds import schedule_rounds
-from substream.jit import kernel, lean_kernel
+from substream.machine.arrays import Array, Int32s, Words, frozen
+from substream.machine.jit import kernel, lean_kernel
 from substream.machine.layout import BACKWARD, FORWARD, HOLD, ONE, forever_of
-from substream.machine.table import arrival_at, departure_at, head_at, new_table, put_step, tail_at
-from substream.sorting import stable_order
+from substream.machine.sorting import stable_order
+from substream.machine.step_table import arrival_at, departure_at, head_at, new_table, put_step, tail_at
+from substream.model.edges import Edges
 
 
 class Steps(NamedTuple):
@@ -37,15 +37,23 @@ def time_type(span: int) -> Any:
     return np.int32 if span < np.iinfo(np.int32).max - 1 else np.int64
 
 
-def to_steps(edges: Edges, rows: int, origin: int, dtype: Any, row_of: Int32s | None = None) -> Steps:
+def to_steps(
+    edges: Edges,
+    rows: int,
+    origin: int,
+    dtype: Any,
+    row_of: Int32s | None = None,
+    first_spare: int | None = None,
+) -> Steps:
     """Schedule edges that are in order of departure. Spare rows are numbered from `rows`.
 
-    With `row_of`, the edges are between vertices. That spares a copy of them between rows.
+    With `row_of`, the edges are between vertices, which spares a copy of them between rows. Spare rows
+    may then begin at another `first_spare`.
     """
     given = (edges.frozen(), rows, origin, dtype)
     table, owner, counted = schedule_rounds(*given) or schedule_any(*given)
     if row_of is not None:
-        _renumber(table, row_of)
+        _renumber(table, row_of, (first_spare or rows) - rows)
         owner = row_of[owner]
     counted = counted[: -(-len(table) // 64) * 64]
     return Steps(frozen(table), frozen(owner), _packed(counted & FORWARD), _packed(counted & BACKWARD))
@@ -176,12 +184,13 @@ def _schedule(
 
 
 @lean_kernel
-def _renumber(table: Array, row_of: Int32s) -> None:
+def _renumber(table: Array, row_of: Int32s, spare_shift: int) -> None:
     last = np.uint32(len(row_of) - 1)
     for at in range(len(table)):
         tail, head = tail_at(table, at), head_at(table, at)
         own_tail, own_head = np.uint32(row_of[min(tail, last)]), np.uint32(row_of[min(head, last)])
-        tail, head = own_tail if tail <= last else tail, own_head if head <= last else head
+        tail = own_tail if tail <= last else np.uint32(tail + spare_shift)
+        head = own_head if head <= last else np.uint32(head + spare_shift)
         put_step(table, at, tail, head, departure_at(table, at), arrival_at(table, at))
 
 

@@ -9,14 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from substream.arrays import Int32s, frozen
-from substream.edges import Edges, concatenated
 from substream.index.bitmaps import Bitmaps, every_step
 from substream.index.index import Index
 from substream.index.steps import Steps, first_arriving, flags, mirrored, to_steps
+from substream.machine.arrays import Int32s, frozen
 from substream.machine.layout import HEAD, HOLD, TAIL
-from substream.machine.table import ends_of, times_of
-from substream.sorting import by_departure
+from substream.machine.step_table import ends_of, times_of
+from substream.model.edges import Edges, by_departure, concatenated
 
 
 class Tail(NamedTuple):
@@ -43,16 +42,12 @@ def schedule_tail(index: Index, appended: Edges) -> Tail:
     cut = cut_for(index, int(appended.departure[0]))
     edges = by_departure(concatenated(_edges_after(index, cut), index.rows.of_edges(appended)))
     # Scheduling takes memory per row, so it works on the few rows that the tail names.
-    rows, local = _compacted(np.concatenate([edges.tail, edges.head]), index.rows.size + len(indexed.owner))
-    tails, heads = np.split(local, 2)
-    steps = to_steps(Edges(tails, heads, *edges[2:]), len(rows), index.origin, indexed.table.dtype)
     first_spare = index.rows.size + len(indexed.owner)
-    row_of = np.concatenate([rows, first_spare + np.arange(len(steps.owner), dtype=np.int32)])
-    table = steps.table.copy()
-    ends_of(table)[:] = row_of[ends_of(table)]
-    steps = steps._replace(table=frozen(table))
-    owner = frozen(np.concatenate([indexed.owner, rows[steps.owner]]))
-    return Tail(cut, steps, mirrored(steps), every_step(len(table)), owner)
+    rows, local = _compacted(np.concatenate([edges.tail, edges.head]), first_spare)
+    edges = Edges._make([*np.split(local, 2), *edges[2:]])
+    steps = to_steps(edges, len(rows), index.origin, indexed.table.dtype, frozen(rows), first_spare)
+    owner = frozen(np.concatenate([indexed.owner, steps.owner]))
+    return Tail(cut, steps, mirrored(steps), every_step(len(steps.table)), owner)
 
 
 def _compacted(rows: Int32s, count: int) -> tuple[Int32s, Int32s]:

@@ -1,1 +1,1 @@
-"""What kernels in different files share: the step layout, bit tricks and vector operations."""
+"""Compiling, threads, arrays, sorting and vector steps: what kernels in different files share."""

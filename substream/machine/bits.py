@@ -7,8 +7,8 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic as untyped_intrinsic
 
-from substream.arrays import Array
-from substream.jit import inlined
+from substream.machine.arrays import Array
+from substream.machine.jit import inlined
 
 SLACK = 32
 

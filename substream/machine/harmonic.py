@@ -9,8 +9,8 @@ The vector kernel first gathers its terms in *levels*, which is cheaper: multipl
 
 import numpy as np
 
-from substream.arrays import Int64s
-from substream.jit import inlined
+from substream.machine.arrays import Int64s
+from substream.machine.jit import inlined
 
 PARTS = 4
 UNITS = tuple(2.0 ** (-31 * (part + 1)) for part in range(PARTS))

@@ -6,8 +6,8 @@ from llvmlite import ir
 from numba import types
 
 from substream.machine.bits import intrinsic
-from substream.machine.cells import LANES, Cells, operation
 from substream.machine.harmonic import LEVELS
+from substream.machine.vectors import LANES, Cells, operation
 
 _CELL = types.int64
 _DOUBLES = ir.VectorType(ir.DoubleType(), LANES)
@@ -24,7 +24,7 @@ def _relax(
     arrival: Any,
     mask: Any,
 ) -> Any:
-    """Pass on the latest start, as `substream.queries.passes.latest_starts` does for one source."""
+    """Pass on the latest start, as `substream.passes.one_value.latest_starts` does for one source."""
 
     def emit(code: Any, values: Cells, answers: Cells, tail: Any, head: Any, into: Any, *times: Any) -> None:
         departure, arrival, mask = times

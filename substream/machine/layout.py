@@ -6,7 +6,7 @@ Times are offsets from the graph's first departure, so they lie in `0 <= t < for
 
 import numpy as np
 
-from substream.arrays import Array
+from substream.machine.arrays import Array
 
 TAIL, HEAD, DEPARTURE, ARRIVAL = 0, 1, 2, 3
 

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from substream.arrays import Array, Int32s, Words
-from substream.jit import inlined
+from substream.machine.arrays import Array, Int32s, Words
+from substream.machine.jit import inlined
 from substream.machine.layout import ALL
-from substream.machine.table import arrival_at, departure_at
+from substream.machine.step_table import arrival_at, departure_at
 
 
 class Leg(NamedTuple):

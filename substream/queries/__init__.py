@@ -1,1 +1,1 @@
-"""Questions about one vertex or a few, each answered from their substreams."""
+"""A file per question. Each checks its parameters, runs passes or a ranking, and shapes the result."""

@@ -5,13 +5,14 @@ from dataclasses import asdict
 import numpy as np
 import pyarrow as pa
 
-from substream.columns import Plain, Ready
-from substream.contents import Contents
-from substream.queries.question import page
-from substream.results import Columns, Result, short_columns
+from substream.parameters import Page
+from substream.queries.asking import page
+from substream.results.columns import Plain, Ready
+from substream.results.result import Columns, Result, short_columns
+from substream.versions.contents import Contents
 
 
-def substreams_of(graph: Contents, limit: int | None, offset: int) -> Result:
+def substreams_of(graph: Contents, asked: Page) -> Result:
     index = graph.index
     sides = {"out": index.outbound, "in": index.inbound}
     about = asdict(index.settings) | index.summary()
@@ -19,7 +20,7 @@ def substreams_of(graph: Contents, limit: int | None, offset: int) -> Result:
     about["mean_edges_read"] = {name: side.edges_read / len(side.first) for name, side in sides.items()}
     about["substream_bytes"] = {name: side.substream_bytes for name, side in sides.items()}
     directions = [name for name, side in sides.items() for _ in side.sizes]
-    rows = slice(*page(len(directions), limit, offset))
+    rows = slice(*page(len(directions), asked))
     columns: Columns = {
         "direction": Ready(pa.array(directions[rows], pa.large_string())),
         "id": Plain(np.concatenate([np.arange(len(side.sizes)) for side in sides.values()])[rows]),

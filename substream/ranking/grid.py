@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from substream.arrays import Int64s
-from substream.edges import Edges
-from substream.jit import lean_kernel
+from substream.machine.arrays import Int64s
+from substream.machine.jit import lean_kernel
+from substream.model.edges import Edges
 
 MOST_POINTS = 2**14 - 2
 _EXACT_IN_DOUBLES = 2**53

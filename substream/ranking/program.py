@@ -12,12 +12,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from substream.arrays import Array, Int32s, Words
-from substream.jit import inlined, lean_kernel
+from substream.machine.arrays import Array, Int32s, Words
 from substream.machine.bits import transpose
+from substream.machine.jit import inlined, lean_kernel
 from substream.machine.layout import ANSWER, ARRIVAL, DEPARTURE, HEAD, ONE, TAIL, VALUE
 from substream.machine.notes import ENTRY, INTO, LAST, NOTES, SLOT, STEPS
-from substream.machine.table import arrival_at, departure_at, head_at, tail_at
+from substream.machine.step_table import arrival_at, departure_at, head_at, tail_at
 from substream.ranking.waves import BATCHES, Picks
 
 

@@ -5,19 +5,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from substream.arrays import Floats, Int32s
-from substream.contents import Contents
-from substream.edges import Edges
+from substream.machine.arrays import Floats, Int32s
+from substream.machine.threads import in_parallel, watched
+from substream.model.edges import Edges, by_departure
+from substream.passes.one_value import harmonic_sum
+from substream.passes.scope import Scope
+from substream.passes.search import search
+from substream.passes.stream import Stream
+from substream.passes.usable_edges import first_arrivals, usable_edges
 from substream.progress import Progress, part, silent
-from substream.queries.distances import closeness_of, reach
-from substream.queries.question import Scope
-from substream.queries.stream import Stream
-from substream.queries.usable import first_arrivals, usable_edges
 from substream.ranking import top
 from substream.ranking.scorer import Scorer
-from substream.sorting import by_departure
 from substream.terms import MEASURES
-from substream.threads import in_parallel, watched
+from substream.versions.contents import Contents
 
 _SOURCES_PER_TURN = 16
 _WORTH_A_SEARCH = 16
@@ -130,7 +130,7 @@ class Ranker:
     def _score_alone(self, stream: Stream, source: int) -> float:
         measure, _, scope = self._question
         if measure == "closeness":
-            return closeness_of(self._graph, reach(stream, source, "fastest", scope)[1])
+            return harmonic_sum(search(stream, source, "fastest", scope)[1], self._graph.floor)
         if measure == "reach":
             return len(first_arrivals(stream, source, scope)[0])
         return usable_edges(stream, source, scope).edges

@@ -7,19 +7,19 @@ from typing import Any
 
 import numpy as np
 
-from substream.arrays import Floats, Int32s, Int64s
-from substream.edges import Edges
 from substream.index.order import Outlook, look_ahead
 from substream.index.rows import Rows, number_rows
 from substream.index.steps import Steps, time_type, to_steps
-from substream.machine.cells import LANES, new_cells
+from substream.machine.arrays import Floats, Int32s, Int64s
 from substream.machine.harmonic import BIASES, LEVELS, PARTS
+from substream.machine.threads import cores, in_parallel, watched
+from substream.machine.vectors import LANES, new_cells
+from substream.model.edges import Edges
 from substream.progress import Progress, silent
 from substream.ranking.grid import Grid, on_grid
 from substream.ranking.program import new_program, write_program
 from substream.ranking.sweep import REACHABLE_EDGES, State, Task, sweep
 from substream.ranking.waves import BATCHES, forget, form_waves, new_picks, pick, places_of
-from substream.threads import cores, in_parallel, watched
 
 _STEPS_PER_CALL = 4_000_000
 """A kernel call covers at most this many steps, so that progress and cancelling stay prompt."""

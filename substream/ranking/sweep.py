@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from substream.arrays import Array, Floats, Int32s, Int64s, Words
-from substream.jit import inlined, lean_kernel
+from substream.machine.arrays import Array, Floats, Int32s, Int64s, Words
 from substream.machine.bits import count_bits, lowest_bit, prefetch
-from substream.machine.cells import LANES
 from substream.machine.harmonic import BIASES, LEVELS, MOST_PENDING, PARTS, add_term, total
+from substream.machine.jit import inlined, lean_kernel
 from substream.machine.lanes import add_inverse, count_reached, count_vertex, fill, relax
 from substream.machine.layout import ANSWER, ARRIVAL, DEPARTURE, HEAD, ONE, TAIL, VALUE
 from substream.machine.notes import ENTRY, INTO, LAST, SLOT, STEPS
+from substream.machine.vectors import LANES
 from substream.ranking.grid import Grid
 from substream.ranking.program import Program
 

@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from substream.arrays import Floats, Int32s, Int64s
-from substream.edges import Edges
-from substream.jit import kernel, lean_kernel
+from substream.machine.arrays import Floats, Int32s, Int64s
+from substream.machine.jit import kernel, lean_kernel
+from substream.machine.sorting import stable_order
+from substream.machine.threads import in_parallel, watched
+from substream.model.edges import Edges
 from substream.progress import Progress
-from substream.sorting import stable_order
-from substream.threads import in_parallel, watched
 
 SECONDS_PER_EDGE = 20e-9
 """Roughly what it takes to list an edge under its tail, or to scan it in a search."""

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from substream.arrays import Array, Int32s, Int64s, Words
-from substream.jit import inlined, lean_kernel
+from substream.machine.arrays import Array, Int32s, Int64s, Words
+from substream.machine.jit import inlined, lean_kernel
 from substream.machine.layout import ANSWER, ONE, VALUE
 from substream.machine.notes import BATCH, LAST, NOTES, PARTNER
-from substream.machine.table import head_at, tail_at
+from substream.machine.step_table import head_at, tail_at
 
 BATCHES = 64
 

@@ -1,1 +1,1 @@
-"""Reading a graph: unpack, decode, find the table, assign the columns, parse the values."""
+"""From a file to edges, in stages: `unpacking`, `formats`, `roles`, `values`. All work on `cells`."""

@@ -7,8 +7,9 @@ from datetime import date as Day
 from typing import Literal
 from zoneinfo import ZoneInfo
 
-from substream.clock import UNIT_DIGITS, Clock, TimeUnit
-from substream.errors import invalid_parameter
+from substream.errors import SubstreamError, invalid_parameter
+from substream.model.clock import UNIT_DIGITS, Clock
+from substream.terms import Length, TimeUnit
 
 ROLES = ("source", "target", "time", "transition", "arrival", "date")
 DATE_ORDERS = ("dmy", "mdy", "ymd")
@@ -18,23 +19,20 @@ _SKIP = "-"
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """None means "not given": the file decides, or the default holds."""
+    """The keywords of `parameters.Reading`, checked."""
 
     columns: str | None = None
     directed: bool | None = None
-    transition: str | None = None
+    transition: Length | None = None
     time_unit: TimeUnit | None = None
     timezone: str | None = None
     date_format: str | None = None
     date: str | None = None
-    """The service day of a GTFS feed."""
     on_error: Literal["fail", "skip"] | None = None
     encoding: str | None = None
     delimiter: str | None = None
     decimal: Literal[".", ","] | None = None
-    """The decimal mark, for numbers such as `1,234` that can be read in two ways."""
     member: str | None = None
-    """The file of an archive, or the sheet of a workbook, that holds the edges."""
 
     def __post_init__(self) -> None:
         if self.transition is not None:
@@ -157,3 +155,13 @@ def _is_date_pattern(pattern: str) -> bool:
     codes = "".join(re.findall("%(.?)", pattern)).translate(str.maketrans("ybBIA", "YmmHa"))
     once = len(set(codes)) == len(codes) == pattern.count("%")
     return once and len(pattern) <= 100 and set("Ymd") <= set(codes) <= set("YmdHMSfpza")
+
+
+def check_edge_count(count: int, limits: ReadLimits) -> None:
+    if count > limits.edges:
+        raise SubstreamError(
+            "too_many_edges",
+            f"The graph has more than {limits.edges:,} edges. "
+            "Upload a part of it, or raise the limit on edges.",
+            limit=limits.edges,
+        )

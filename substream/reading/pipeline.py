@@ -11,17 +11,17 @@ from typing import IO, Any, TypeVar
 
 import pyarrow as pa
 
-from substream.edges import EdgeList
+from substream.machine.threads import elsewhere
+from substream.model.edges import EdgeList
 from substream.progress import Progress, silent
-from substream.reading.dates import MonthComesFirst
-from substream.reading.formats import open_file
+from substream.reading.cells.dates import MonthComesFirst
+from substream.reading.cells.table import SAMPLE_ROWS, Batch, Table
+from substream.reading.formats.detection import open_file
+from substream.reading.formats.in_memory import memory_table
 from substream.reading.heartbeat import Heartbeat
-from substream.reading.memory import memory_table
 from substream.reading.options import ReadLimits, ReadOptions
-from substream.reading.rows import RowReader, find_rows
-from substream.reading.table import SAMPLE_ROWS, Batch, Table
-from substream.reading.unpack import Intake
-from substream.threads import elsewhere
+from substream.reading.unpacking.compression import Intake
+from substream.reading.values.row_reader import RowReader, find_rows
 
 Result = TypeVar("Result")
 

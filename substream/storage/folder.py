@@ -6,22 +6,22 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
-from substream.arrays import Array
-from substream.clock import Clock
-from substream.contents import Contents, Extent
-from substream.edges import Edges
 from substream.errors import SubstreamError
 from substream.index.bitmaps import Bitmaps
 from substream.index.index import Index, Side
 from substream.index.rows import Rows
 from substream.index.settings import IndexSettings
 from substream.index.steps import Steps
+from substream.machine.arrays import Array
+from substream.model.clock import Clock
+from substream.model.edges import Edges
+from substream.model.texts import Texts
+from substream.model.vertices import Vertices
 from substream.progress import Progress, silent
-from substream.storage.arrays import corrupt, map_arrays, write_arrays
+from substream.storage.array_files import corrupt, map_arrays, write_arrays
 from substream.storage.durable import make_folder, sync_folder
 from substream.storage.manifest import Manifest, read_manifest, write_manifest
-from substream.texts import Texts
-from substream.vertices import Vertices
+from substream.versions.contents import Contents, Extent
 
 SUFFIX = ".arrays"
 _Group = TypeVar("_Group", Edges, Texts, Rows, Steps, Bitmaps)

@@ -7,7 +7,7 @@ from typing import Any
 import xxhash
 
 from substream.errors import SubstreamError
-from substream.storage.arrays import corrupt
+from substream.storage.array_files import corrupt
 from substream.storage.durable import replace_file
 
 FORMAT = 1

@@ -3,10 +3,10 @@ from decimal import Decimal
 import pytest
 
 import substream
-from app.cli.listings import write_graphs, write_jobs
-from app.cli.result_views import result_lines
-from app.cli.spelling import dates, duration, scores
-from substream.clock import Clock
+from substream.model.clock import Clock
+from substream_app.cli.listings import write_graphs, write_jobs
+from substream_app.cli.result_views import result_lines
+from substream_app.cli.spelling import dates, duration, scores
 
 
 @pytest.mark.parametrize(

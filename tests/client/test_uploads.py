@@ -16,8 +16,9 @@ import pytest
 
 import substream
 from substream import SubstreamError
-from substream.client.options import Indexing, Reading
 from substream.index.settings import IndexSettings
+from substream.keywords import defaults_of
+from substream.parameters import Indexing, Reading
 from substream.reading.options import ReadOptions
 from tests.processes import FERRIES
 
@@ -72,8 +73,8 @@ def test_what_is_no_table_is_refused(client, name, source):
 
 
 def test_the_typed_options_are_the_librarys():
-    assert list(Reading.__annotations__) == [field.name for field in fields(ReadOptions)]
-    assert list(Indexing.__annotations__) == [field.name for field in fields(IndexSettings)]
+    for group, checked in ((Reading, ReadOptions), (Indexing, IndexSettings)):
+        assert defaults_of(group) == {field.name: field.default for field in fields(checked)}
 
 
 def test_changes_leave_the_graph_that_the_library_leaves(client, name):

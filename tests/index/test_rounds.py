@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from substream.edges import Edges
 from substream.index.rounds import schedule_rounds
 from substream.index.steps import schedule_any
+from substream.model.edges import Edges
 
 
 def edges_with(departure, transition, vertices, random):

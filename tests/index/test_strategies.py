@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 
 import substream
-from substream.check import faults
 from substream.index import auto, sketch
 from substream.index.settings import IndexSettings
 from substream.index.steps import flags
-from substream.machine.table import ends_of, times_of
-from substream.queries.stream import Stream
+from substream.machine.step_table import ends_of, times_of
+from substream.passes.stream import Stream
+from substream.storage.check import faults
 from tests import naive
 from tests.random_graphs import EXAMPLE, Case, contents_of
 from tests.service.loads import busy_graph

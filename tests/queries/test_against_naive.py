@@ -2,19 +2,19 @@ from itertools import pairwise
 
 import pytest
 
-from substream.queries import slabs, table
+from substream.passes import many_sources, time_slices
 from substream.ranking import scorer
 from tests import naive
 from tests.random_graphs import cases, pairs
 
 
-@pytest.fixture(params=[slabs.SLAB_EDGES, 3], ids=["one slab", "thin slabs"])
-def any_slabs(request, monkeypatch):
-    monkeypatch.setattr(slabs, "SLAB_EDGES", request.param)
+@pytest.fixture(params=[time_slices.SLICE_EDGES, 3], ids=["one slice", "thin slices"])
+def any_slices(request, monkeypatch):
+    monkeypatch.setattr(time_slices, "SLICE_EDGES", request.param)
 
 
 @pytest.mark.parametrize("metric", naive.METRICS)
-def test_distances_from_a_source_and_to_a_target(metric, any_slabs):
+def test_distances_from_a_source_and_to_a_target(metric, any_slices):
     for case in cases(300):
         for _ in range(3):
             vertex, scope = case.vertex(), case.scope()
@@ -25,7 +25,7 @@ def test_distances_from_a_source_and_to_a_target(metric, any_slabs):
 
 
 @pytest.mark.parametrize("metric", naive.METRICS)
-def test_a_path_is_real_chains_in_time_and_has_the_best_distance(metric, any_slabs):
+def test_a_path_is_real_chains_in_time_and_has_the_best_distance(metric, any_slices):
     for case in cases(300):
         source, scope = case.vertex(), case.scope()
         best = naive.distances_from(case.edges, source, metric, **scope)
@@ -43,9 +43,9 @@ def test_a_path_is_real_chains_in_time_and_has_the_best_distance(metric, any_sla
 
 
 @pytest.mark.parametrize("metric", naive.METRICS)
-@pytest.mark.parametrize("state_bytes", [table.STATE_BYTES, 20 * 256], ids=["roomy", "cramped"])
+@pytest.mark.parametrize("state_bytes", [many_sources.STATE_BYTES, 20 * 256], ids=["roomy", "cramped"])
 def test_a_table_has_each_pairs_distance(metric, state_bytes, monkeypatch):
-    monkeypatch.setattr(table, "STATE_BYTES", state_bytes)
+    monkeypatch.setattr(many_sources, "STATE_BYTES", state_bytes)
     for case in cases(120):
         sources, targets = ([case.vertex() for _ in range(count)] for count in (25, 6))
         scope, to_itself = case.scope(), 0 if metric in ("fastest", "shortest", "hops") else None
@@ -71,7 +71,7 @@ def test_several_sources_give_the_best_distance_and_the_first_source_that_has_it
         ]
 
 
-def test_a_profile_has_every_pair_that_no_other_beats(any_slabs):
+def test_a_profile_has_every_pair_that_no_other_beats(any_slices):
     for case in cases(300):
         source, target, scope = case.vertex(), case.vertex(), case.scope()
         found = pairs(case.graph.profile(source, target, **scope), "departure", "arrival")

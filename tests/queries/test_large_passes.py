@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import substream
-from substream.queries.passes import CACHED_STEPS
+from substream.passes.one_value import CACHED_STEPS
 
 
 @pytest.mark.parametrize("tick", [1, 2**20])

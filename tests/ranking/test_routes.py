@@ -11,8 +11,8 @@ import pytest
 
 import substream
 from substream import Graph
+from substream.passes.scope import scope_of
 from substream.progress import silent
-from substream.queries.question import scope_of
 from substream.ranking import scorer, top
 from substream.ranking.grid import MOST_POINTS
 from substream.ranking.ranker import Question, Ranker
@@ -42,7 +42,7 @@ def test_the_search_gives_up_where_everything_is_near():
 @pytest.mark.parametrize("max_wait", [None, 500])
 def test_shards_make_up_the_whole_ranking(max_wait):
     graph = substream.read(busy_graph(7000, 20_000))._contents
-    ranker = Ranker(graph, Question("closeness", False, scope_of(graph, None, None, max_wait)))
+    ranker = Ranker(graph, Question("closeness", False, scope_of(graph, {"max_wait": max_wait})))
     shards = [ranker.shard(number, 3) for number in range(3)]
     found = dict(
         zip(np.concatenate(shards), np.concatenate([ranker.scores(it) for it in shards]), strict=True)

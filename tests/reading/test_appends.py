@@ -1,9 +1,9 @@
 import pytest
 
 from substream.errors import SubstreamError
-from substream.export import export_edges
 from substream.reading.options import ReadOptions
 from substream.reading.pipeline import read_more
+from substream.results.export import export_edges
 from tests.reading.feeds import feed
 from tests.reading.reads import edges, edges_of, epoch, read, warned
 

@@ -13,11 +13,11 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from substream.edges import MAX_SPAN
 from substream.errors import CODES, SubstreamError
-from substream.export import export_edges
+from substream.model.edges import MAX_SPAN
 from substream.reading.options import ReadLimits, ReadOptions
 from substream.reading.pipeline import preview, read_edges, read_more
+from substream.results.export import export_edges
 from tests.reading.feeds import FILES
 from tests.reading.reads import CHAIN_CSV, read, tarred, workbook, zipped
 

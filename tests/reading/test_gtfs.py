@@ -1,6 +1,6 @@
 import pytest
 
-from substream.clock import Clock
+from substream.model.clock import Clock
 from substream.reading.options import ReadLimits
 from tests.reading.feeds import FILES, feed, plain_edges
 from tests.reading.reads import edges, read, refusal, warned, zipped

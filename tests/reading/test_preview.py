@@ -5,8 +5,8 @@ import pyarrow as pa
 import pytest
 
 from substream.errors import SubstreamError
-from substream.export import export_edges
 from substream.reading.pipeline import preview
+from substream.results.export import export_edges
 from tests.reading.feeds import feed
 from tests.reading.reads import read, tarred, zipped
 

@@ -13,7 +13,7 @@ import pyarrow.feather
 import pyarrow.parquet as pq
 import pytest
 
-from substream.clock import Clock
+from substream.model.clock import Clock
 from substream.reading.pipeline import warm_up
 from tests.reading.feeds import feed
 from tests.reading.reads import CHAIN, CHAIN_CSV, edges, edges_of, epoch, read, refusal
@@ -103,7 +103,7 @@ def test_reading_and_exporting_import_neither_pandas_nor_polars():
         import sys
         import substream.reading.options
         assert not {"numba", "pyarrow"} & set(sys.modules)
-        from substream.export import export_edges
+        from substream.results.export import export_edges
         from substream.reading.pipeline import read_edges
         graph = read_edges([("=a", "b", "2024-03-14T08:05:00.5", "90m")])
         for format in ("csv", "parquet", "arrow"):

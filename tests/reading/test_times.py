@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from substream.clock import Clock
+from substream.model.clock import Clock
 from tests.reading.reads import edges, epoch, read, refusal, warned, workbook
 
 MORNING = epoch("2024-03-14T08:05:00Z")

@@ -8,10 +8,10 @@ import typer
 
 import substream
 import substream.client
-from app.cli import commands
-from app.main import create_api
-from app.settings import Settings
 from substream.errors import CODES
+from substream_app.cli import commands
+from substream_app.main import create_api
+from substream_app.settings import Settings
 
 _BOUNDS = ("default", "minimum", "maximum", "maxLength", "maxItems", "minItems", "pattern")
 
@@ -120,8 +120,6 @@ def _signature(name, function):
     for place, parameter in enumerate(parameters):
         fact = f"{name}({parameter.name})"
         if parameter.kind == parameter.VAR_KEYWORD:
-            for group in typing.get_args(parameter.annotation):
-                yield from (f"{name}({keyword}) exists" for keyword in group.__annotations__)
             continue
         yield f"{fact} exists"
         if parameter.kind == parameter.POSITIONAL_OR_KEYWORD:

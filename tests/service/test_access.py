@@ -8,8 +8,8 @@ import psutil
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
-from app.server import listen
-from app.settings import Settings, StartError
+from substream_app.server import listen
+from substream_app.settings import Settings, StartError
 from tests.processes import FERRIES, SUBSTREAM, Api, Server, code_of, environment, until
 
 FULL, READ, OURS = "full-key-8c1f", "read-key-55aa", "https://charts.example"

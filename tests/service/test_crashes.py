@@ -10,11 +10,11 @@ from concurrent.futures import ThreadPoolExecutor
 import httpx
 import psutil
 
-from substream.check import faults
+from substream.storage.check import faults
 from substream.storage.folder import load
+from substream_workers.worker import MAX_ATTEMPTS
 from tests.processes import FERRIES, Server, code_of, until
 from tests.service.loads import busy_graph
-from workers.workshop import MAX_ATTEMPTS
 
 SEED = int(os.environ.get("CRASH_SEED", 1))
 ROUNDS = int(os.environ.get("CRASH_ROUNDS", 2))

@@ -14,9 +14,9 @@ import psutil
 import pytest
 
 import substream
-from app.store import catalog
-from app.store.folder import DataFolder
 from substream.storage.manifest import FORMAT, write_manifest
+from substream_app.store import catalog
+from substream_app.store.folder import DataFolder
 from tests.processes import FERRIES, SUBSTREAM, Server, code_of, environment, until
 from tests.service.loads import busy_graph
 

@@ -11,10 +11,10 @@ import pyarrow as pa
 import pytest
 
 import substream
-from app.service import Service
-from app.settings import Settings
-from app.web import streaming
-from app.web.answers import STREAMED_ROWS
+from substream_app.service import Service
+from substream_app.settings import Settings
+from substream_app.web import streaming
+from substream_app.web.answers import STREAMED_ROWS
 from tests.processes import Server, until
 
 STAR = b"".join(b"hub %0200d %d\n" % (at, at * 7919 % 1000) for at in range(STREAMED_ROWS + 5))

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from substream.check import faults
+from substream.storage.check import faults
 from substream.storage.folder import load
 from substream.storage.manifest import FORMAT
 from tests.processes import Server, until

@@ -1,0 +1,269 @@
+"""The shapes of answers, for the OpenAPI file. Answers are written from arrays, not through these."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, WithJsonSchema
+
+from substream.terms import Direction, Measure, Metric, Strategy, TimeUnit
+from substream_app.store.jobs import Kind, Status
+from substream_app.web.answers import ARROW, CSV, JSON
+from substream_app.web.problems import documented
+
+Exact = Annotated[
+    Any,
+    WithJsonSchema({"type": ["number", "string"], "description": "Exact. A string with `numbers=string`"}),
+]
+Date = Annotated[str | None, Field(description="ISO 8601, if the graph has a time unit")]
+StopName = Annotated[str | None, Field(description="If the graph has names, as a GTFS feed does")]
+
+
+class Shape(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+
+class Problem(BaseModel):
+    """RFC 9457. Some codes add fields, such as `parameter`, `line` or `suggestions`."""
+
+    type: str
+    title: str
+    status: int
+    code: str
+    detail: str
+
+
+class IndexSummary(Shape):
+    strategy: Strategy
+    substreams: int
+    largest: int = Field(description="The edges of the largest substream, in either direction")
+    total_edges: int = Field(description="Of all substreams, in both directions")
+    bytes: int
+    build_seconds: float
+
+
+class Graph(Shape):
+    name: str
+    version: int
+    vertices: int
+    edges: int
+    directed: bool
+    start: Exact
+    end: Exact
+    start_time: Date = None
+    end_time: Date = None
+    time_unit: TimeUnit | None
+    timezone: str | None
+    decimals: int = Field(description="The decimal places of the graph's times")
+    closeness_floor: Exact
+    read_as: dict[str, Any]
+    warnings: list[str]
+    index: IndexSummary
+
+
+class UnreadableGraph(Shape):
+    name: str
+    error: Problem
+
+
+class Graphs(Shape):
+    total: int
+    results: list[Graph | UnreadableGraph]
+
+
+class Job(Shape):
+    id: str
+    kind: Kind
+    graph: str
+    status: Status
+    progress: float = Field(ge=0, le=1)
+    phase: str
+    remaining_seconds: float | None
+    created_at: str
+    started_at: str | None
+    finished_at: str | None
+    result_url: str | None
+    error: Problem | None
+
+
+class Jobs(Shape):
+    results: list[Job]
+
+
+class Answer(Shape):
+    graph: str
+    version: int
+
+
+class Vertex(Shape):
+    vertex: str
+    name: StopName = None
+
+
+class Vertices(Answer):
+    total: int
+    results: list[Vertex]
+
+
+class Distance(Vertex):
+    distance: Exact
+    time: Date = None
+    source: str | None = Field(None, description="With several sources: the one that gives the distance")
+    source_name: StopName = None
+
+
+class Substream(Shape):
+    id: int
+    edges: int
+
+
+class Distances(Answer):
+    metric: Metric
+    source: str | None = None
+    sources: list[str] | None = None
+    target: str | None = None
+    reached: int
+    substream: Substream | None
+    results: list[Distance]
+
+
+class Connection(Shape):
+    departure: Exact
+    arrival: Exact
+    departure_time: Date = None
+    arrival_time: Date = None
+
+
+class Edge(Connection):
+    source: str
+    target: str
+    source_name: StopName = None
+    target_name: StopName = None
+
+
+class Path(Answer):
+    metric: Metric
+    source: str
+    target: str
+    distance: Exact | None
+    time: Date = None
+    edges: list[Edge]
+
+
+class Table(Answer):
+    metric: Metric
+    sources: list[str]
+    targets: list[str]
+    distances: list[list[Exact | None]]
+
+
+class Profile(Answer):
+    source: str
+    target: str
+    total: int
+    results: list[Connection]
+
+
+class VertexCloseness(Vertex):
+    closeness: float
+
+
+class Closeness(Answer):
+    direction: Direction
+    results: list[VertexCloseness]
+
+
+class Rank(Vertex):
+    rank: int
+    closeness: float | None = None
+    reach: float | None = None
+    reachable_edges: float | None = None
+
+
+class Ranking(Answer):
+    measure: Measure
+    direction: Direction
+    total: int
+    summary: dict[Literal["mean", "max", "sum"], float] | None = None
+    results: list[Rank]
+
+
+class Stretch(Shape):
+    start: Exact
+    end: Exact
+    start_time: Date = None
+    end_time: Date = None
+
+
+class StretchReach(Stretch):
+    reach: int
+
+
+class StretchCloseness(StretchReach):
+    closeness: float
+
+
+class StretchEdges(Stretch):
+    edges: int
+
+
+class Timeline(Answer):
+    vertex: str
+    window: Exact
+    step: Exact
+    total: int
+    results: list[StretchCloseness]
+
+
+class Spread(Answer):
+    source: str
+    results: list[StretchReach]
+
+
+class Activity(Answer):
+    results: list[StretchEdges]
+
+
+class SubstreamSize(Substream):
+    direction: Direction
+    vertices: int
+
+
+class Index(Answer, IndexSummary):
+    sketch_size: int
+    seed: int
+    appended_edges: int = Field(description="Read after each substream, until the index is next built")
+    mean_edges_read: dict[Direction, float] = Field(description="By a query, over all vertices")
+    substream_bytes: dict[Direction, int]
+    results: list[SubstreamSize]
+
+
+class Preview(Shape):
+    read_as: dict[str, Any]
+    warnings: list[str]
+    header: list[str] | None
+    roles: list[str | None] = Field(description="What each column was taken for")
+    rows: list[list[str | None]]
+    edges: list[Edge]
+
+
+class Health(Shape):
+    status: Literal["ok"]
+
+
+Responses = dict[int | str, dict[str, Any]]
+
+
+def plain(model: type[BaseModel], *codes: str, status: int = 200) -> Responses:
+    return {status: {"model": model, "description": model.__name__}, **documented(*codes)}
+
+
+def listing(model: type[BaseModel], *codes: str) -> Responses:
+    """Rows that also come as CSV or Arrow, and that can be asked for with `If-None-Match`."""
+    responses = plain(model, *codes)
+    responses[304] = {"description": "The graph's version is the one in `If-None-Match`"}
+    responses[200]["content"] = {JSON: {}, CSV: {}, ARROW: {}}
+    return responses
+
+
+ACCEPTED: Responses = {
+    202: {"model": Job, "description": "The work goes on in the background. See `Location`"}
+}

@@ -1,0 +1,85 @@
+"""How a group of parameters is declared, and how a function takes one as its keywords. Quick to import."""
+
+import inspect
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cache, wraps
+from typing import Any, Literal, TypeVar, cast, get_args, get_origin, get_type_hints
+
+from substream.errors import invalid_parameter
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+@dataclass(frozen=True)
+class About:
+    """What `help()`, the OpenAPI file and `--help` say of a parameter."""
+
+    help: str
+    default: Any = None
+    metavar: str | None = None
+    least: int | None = None
+    most: int | None = None
+    """For a parameter that may be repeated, the most values."""
+    kind: Any = None
+    """Filled in from the annotation."""
+
+    @property
+    def repeats(self) -> bool:
+        origins: list[object] = [get_origin(it) for it in get_args(self.kind)]
+        return Sequence in origins
+
+    @property
+    def is_text(self) -> bool:
+        """Outside Python, ids, times and durations are all written as text."""
+        return str in get_args(self.kind)
+
+
+@cache
+def members(group: type) -> dict[str, About]:
+    """Of a `TypedDict` whose fields are `Annotated[type, About(...)]`."""
+    fields = get_type_hints(group, include_extras=True).items()
+    return {name: replace(get_args(it)[1], kind=get_args(it)[0]) for name, it in fields}
+
+
+def defaults_of(group: type) -> dict[str, Any]:
+    return {name: about.default for name, about in members(group).items()}
+
+
+def spelled_out(function: Function) -> Function:
+    """Show the members of `**name: Unpack[Group]` in the function's signature and its help."""
+    signature, declared = inspect.signature(function), members(_group_of(function))
+    keywords = [
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=it.default, annotation=it.kind)
+        for name, it in declared.items()
+    ]
+    own = list(signature.parameters.values())[:-1]
+    vars(function)["__signature__"] = signature.replace(parameters=own + keywords)
+    lines = (f"{name}: {about.help}." for name, about in declared.items())
+    function.__doc__ = "\n".join([inspect.cleandoc(function.__doc__ or ""), "", *lines])
+    return function
+
+
+def with_defaults(function: Function) -> Function:
+    """As `spelled_out`. The function also gets every member, no unknown one, and no unknown choice."""
+    group = _group_of(function)
+    defaults, known = defaults_of(group), set(inspect.signature(spelled_out(function)).parameters)
+    kinds = {name: about.kind for name, about in members(group).items()}
+    choices = {name: get_args(kind) for name, kind in kinds.items() if get_origin(kind) is Literal}
+
+    @wraps(function)
+    def checked(*given: Any, **named: Any) -> Any:
+        for name, value in named.items():
+            if name not in known:
+                raise TypeError(f"{function.__qualname__}() got an unexpected keyword argument {name!r}")
+            if name in choices and value not in choices[name]:
+                remedy = f"Give one of {', '.join(choices[name])}."
+                raise invalid_parameter(name, f"`{name}` is {value!r}. {remedy}")
+        return function(*given, **(defaults | named))
+
+    return cast(Function, checked)
+
+
+def _group_of(function: Callable[..., Any]) -> type:
+    *_, rest = inspect.signature(function).parameters.values()
+    return cast(type, get_args(rest.annotation)[0])

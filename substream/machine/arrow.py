@@ -1,0 +1,42 @@
+"""Between NumPy and Arrow, and Arrow's text functions.
+
+`pa.array`, `pa.scalar` and `to_numpy` import pandas where it is installed, which takes longer than
+reading a small graph. So arrays pass through their buffers.
+"""
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from substream.machine.arrays import Array
+
+
+def from_numpy(array: Array) -> pa.Array:
+    data = bit_buffer(array) if array.dtype == np.bool_ else pa.py_buffer(np.ascontiguousarray(array))
+    return pa.Array.from_buffers(pa.from_numpy_dtype(array.dtype), len(array), [None, data])
+
+
+def bit_buffer(marks: Array) -> pa.Buffer:
+    return pa.py_buffer(np.packbits(marks, bitorder="little"))
+
+
+def to_numpy(numbers: pa.Array) -> Array:
+    """Booleans or integers without nulls."""
+    if pa.types.is_boolean(numbers.type):
+        return to_numpy(numbers.cast(pa.int8())).view(bool)
+    return np.from_dlpack(numbers)
+
+
+def literal(text: str) -> pa.Scalar:
+    buffers = [None, pa.py_buffer(np.array([0, len(text.encode())], np.int64)), pa.py_buffer(text.encode())]
+    return pa.Array.from_buffers(pa.large_string(), 1, buffers)[0]
+
+
+def joined(*parts: pa.Array | str, between: str = "") -> pa.LargeStringArray:
+    """The parts side by side, row by row. A string is the same in each row."""
+    columns = [literal(part) if isinstance(part, str) else part.cast(pa.large_string()) for part in parts]
+    return pc.binary_join_element_wise(*columns, literal(between))
+
+
+def matches(text: pa.Array, pattern: str) -> Array:
+    return to_numpy(pc.match_substring_regex(text, pattern))

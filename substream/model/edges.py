@@ -1,0 +1,56 @@
+"""A temporal graph as plain arrays: what reading gives, and what an index is built from."""
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from substream.machine.arrays import Array, Int32s, Int64s, frozen
+from substream.machine.sorting import is_sorted, stable_order
+from substream.model.clock import Clock
+
+MAX_SPAN = 2**63 - 3
+"""The most ticks from first departure to last arrival. Kernels keep the values above it as marks."""
+
+
+class Edges(NamedTuple):
+    """Directed edges between vertex numbers, with times in ticks and `departure <= arrival`."""
+
+    tail: Int32s
+    head: Int32s
+    departure: Int64s
+    arrival: Int64s
+
+    def take(self, which: Array | slice) -> "Edges":
+        if isinstance(which, slice) or which.dtype == np.bool_:
+            return Edges._make(column[which] for column in self)
+        places = which.astype(np.intp, copy=False)
+        return Edges._make(column.take(places) for column in self)
+
+    def frozen(self) -> "Edges":
+        return Edges._make(frozen(np.ascontiguousarray(column)) for column in self)
+
+
+def concatenated(*pieces: Edges) -> Edges:
+    return Edges(*(np.concatenate(columns) for columns in zip(*pieces, strict=True)))
+
+
+@dataclass(frozen=True)
+class EdgeList:
+    """At least one edge, in any order. An undirected row is here in both directions."""
+
+    edges: Edges
+    ids: pa.LargeStringArray
+    """Each vertex's id: distinct, in code point order, and each the end of some edge."""
+    clock: Clock = field(default_factory=Clock)
+    directed: bool = True
+    names: pa.LargeStringArray | None = None
+    """Each vertex's name for people, such as a stop's, without nulls."""
+    read_as: dict[str, Any] = field(default_factory=dict)
+    """What the reader decided, as plain JSON values. Holds no vertex id."""
+    warnings: tuple[str, ...] = ()
+
+
+def by_departure(edges: Edges) -> Edges:
+    return edges if is_sorted(edges.departure) else edges.take(stable_order(edges.departure))

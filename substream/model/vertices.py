@@ -1,0 +1,122 @@
+"""A graph's vertex ids and names. A vertex's number is its place in the sorted ids; appended ids follow."""
+
+import difflib
+from functools import cached_property
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from substream.errors import SubstreamError
+from substream.machine.arrays import Array, Int32s, Int64s
+from substream.machine.arrow import from_numpy
+from substream.machine.sorting import least_first
+from substream.model.texts import Texts, find, find_all
+
+_NEIGHBOURS, _SUGGESTIONS = 40, 5
+
+
+class Vertices:
+    def __init__(self, indexed: Texts, names: Texts | None = None, added: Texts | None = None) -> None:
+        self.indexed, self.names, self.added = indexed, names, added
+        self.indexed_count = len(indexed.offsets) - 1
+        self.count = self.indexed_count + (len(added.offsets) - 1 if added else 0)
+
+    def number(self, vertex: str) -> int | None:
+        wanted = vertex.encode(errors="surrogatepass")
+        place = find(*self.indexed, wanted)
+        if place >= 0:
+            return place
+        if self.added and (place := find(*self.added, wanted)) >= 0:
+            return self.indexed_count + place
+        return None
+
+    def require(self, vertex: str, parameter: str) -> int:
+        number = self.number(vertex)
+        if number is not None:
+            return number
+        near = self._near(vertex[:200].encode(errors="replace").decode())
+        hint = f"Did you mean {', '.join(map(repr, near))}?" if near else "Search for it under `vertices`."
+        raise SubstreamError(
+            "vertex_not_found",
+            f"The graph has no vertex {vertex[:200]!r} (`{parameter}`). Ids must match exactly. {hint}",
+            parameter=parameter,
+            suggestions=near,
+        )
+
+    def numbers(self, vertices: pa.Array) -> Int64s:
+        """Negative for the ids that are absent."""
+        wanted = Texts.of(vertices)
+        numbers = find_all(self.indexed, wanted)
+        if self.added:
+            later = find_all(self.added, wanted)
+            numbers[later >= 0] = self.indexed_count + later[later >= 0]
+        return numbers
+
+    def tie_keys(self, numbers: Int32s) -> Int32s:
+        """Keys that are in the order of the ids."""
+        return self._ranks[numbers] if self.count > self.indexed_count else numbers
+
+    def texts(self, numbers: Array, names: bool = False) -> list[str]:
+        """A few ids or names. A vertex that was appended without a name goes by its id."""
+        first, count, found = self.names if names and self.names else self.indexed, self.indexed_count, []
+        for number in numbers.tolist():
+            (offsets, utf8), at = (
+                (self.added, number - count) if self.added and number >= count else (first, number)
+            )
+            found.append(str(utf8.data[offsets[at] : offsets[at + 1]], "utf-8"))
+        return found
+
+    def arrow(self, numbers: Array, names: bool = False) -> pa.Array:
+        """The same for many."""
+        indexed = self.names if names and self.names else self.indexed
+        if self.added is None or not (late := numbers >= self.indexed_count).any():
+            return indexed.take(numbers).to_arrow()
+        added = self.added.take(np.where(late, numbers - self.indexed_count, 0)).to_arrow()
+        return pc.if_else(from_numpy(late), added, indexed.take(np.where(late, 0, numbers)).to_arrow())
+
+    def search(self, text: str, count: int) -> tuple[Array, int]:
+        """The best `count` vertices whose id or name holds the text, and how many there are in all.
+
+        Whole matches come first, then those that begin with the text. Letter case does not matter.
+        """
+        grade = np.full(self.count, 0 if not text else 3, np.int8)
+        tables = [(0, self.indexed), (0, self.names), (self.indexed_count, self.added)] if text else []
+        cased = text.lower() != text.upper()
+        for first, table in tables:
+            if table is None:
+                continue
+            strings = table.to_arrow()
+            hits = pc.indices_nonzero(pc.match_substring(strings, text, ignore_case=cased))
+            strings, places = strings.take(hits), first + np.from_dlpack(hits).astype(np.int64)
+            begins = np.from_dlpack(pc.starts_with(strings, text, ignore_case=cased).cast(pa.int8()))
+            whole = np.from_dlpack(pc.utf8_length(strings)) == len(text)
+            grade[places] = np.minimum(grade[places], 2 - begins - whole)
+        if (exact := self.number(text)) is not None:
+            grade[exact] = -1
+        found = np.flatnonzero(grade < 3).astype(np.int32)
+        return found[least_first(grade[found].astype(np.int64), self.tie_keys(found), count)], len(found)
+
+    @cached_property
+    def _ranks(self) -> Int32s:
+        """Each vertex's place among all ids, where some were appended."""
+        assert self.added is not None
+        places, ranks = ~find_all(self.indexed, self.added), np.arange(self.count, dtype=np.int32)
+        earlier = np.arange(len(places) + 1, dtype=np.int32)
+        ranks[: self.indexed_count] += np.repeat(
+            earlier, np.diff(places, prepend=0, append=self.indexed_count)
+        )
+        ranks[self.indexed_count :] = places + earlier[:-1]
+        return ranks
+
+    def _near(self, vertex: str) -> list[str]:
+        """Ids and names that hold the text, then look-alikes among its neighbours in the order."""
+        bare = vertex.strip().removesuffix(".0").lstrip("0") or "0"
+        near = [bare] if self.number(bare) is not None else []
+        near += self.texts(self.search(bare, _SUGGESTIONS)[0])
+        place = find(*self.indexed, vertex.encode())
+        place = max(place, ~place)
+        reach = _NEIGHBOURS if self.indexed_count > 1000 else 1000
+        around = np.arange(max(0, place - reach), min(self.indexed_count, place + reach))
+        near += difflib.get_close_matches(vertex, [it for it in self.texts(around) if len(it) <= 200])
+        return list(dict.fromkeys(near))[:_SUGGESTIONS]

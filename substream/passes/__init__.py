@@ -1,0 +1,1 @@
+"""The kernels that walk a substream for one source, and the choice between them."""

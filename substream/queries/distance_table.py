@@ -1,0 +1,45 @@
+"""The distance from each of many sources to each of many targets."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from substream.errors import SubstreamError, invalid_parameter
+from substream.parameters import PathOptions
+from substream.passes.many_sources import distance_matrix
+from substream.passes.scope import scope_of
+from substream.passes.stream import Stream
+from substream.queries.asking import clock_for
+from substream.results.columns import Ids, Ticks
+from substream.results.result import Columns, Table
+from substream.terms import POINTS_IN_TIME
+
+
+def distance_table(
+    stream: Stream, source_ids: Sequence[str], target_ids: Sequence[str], asked: PathOptions, most: int
+) -> Table:
+    graph, metric, scope = stream.graph, asked["metric"], scope_of(stream.graph, asked)
+    for name, ids in (("sources", source_ids), ("targets", target_ids)):
+        if not len(ids):
+            raise invalid_parameter(name, f"`{name}` is empty. Give at least one vertex id.")
+    if (cells := len(source_ids) * len(target_ids)) > most:
+        raise SubstreamError(
+            "table_too_large",
+            f"The table has {cells:,} cells, and {most:,} is the most. Ask for it in parts.",
+        )
+    sources = np.array([graph.vertices.require(vertex, "sources") for vertex in source_ids], np.int32)
+    targets = np.array([graph.vertices.require(vertex, "targets") for vertex in target_ids], np.int32)
+    distinct, which = np.unique(sources, return_inverse=True)
+    found, present = (cells[which] for cells in distance_matrix(stream, distinct, targets, metric, scope))
+    same = sources[:, None] == targets
+    found[same], present[same] = 0, metric not in POINTS_IN_TIME
+
+    def columns(rows: slice) -> Columns:
+        source, target = np.divmod(np.arange(rows.start, rows.stop), len(targets))
+        return {
+            "source": Ids(graph.vertices, sources[source]),
+            "target": Ids(graph.vertices, targets[target]),
+            "distance": Ticks(found.ravel()[rows], clock_for(graph, metric), present.ravel()[rows]),
+        }
+
+    return Table({"metric": metric, "sources": list(source_ids), "targets": list(target_ids)}, cells, columns)

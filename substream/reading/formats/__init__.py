@@ -1,0 +1,1 @@
+"""The second stage: from a file of any format to a table of text cells."""

@@ -1,0 +1,158 @@
+"""Telling from its bytes what a file is, and opening the table in it."""
+
+import re
+from collections.abc import Iterator
+from itertools import chain
+from typing import IO, Any
+
+from substream.errors import SubstreamError
+from substream.reading.cells.table import Batch, Table, no_edges
+from substream.reading.formats.arrow_files import ipc_table, parquet_table
+from substream.reading.formats.delimited import delimited_table
+from substream.reading.formats.gtfs.service_day import feed_folder, gtfs_table
+from substream.reading.formats.json_edges import json_table
+from substream.reading.formats.xlsx.parts import WORKBOOK
+from substream.reading.formats.xlsx.sheets import sheet_table
+from substream.reading.options import ReadOptions, delimiter_character
+from substream.reading.unpacking.archives import ZipArchive, first_zip_member, tar_edge_file
+from substream.reading.unpacking.compression import (
+    Intake,
+    Stream,
+    compression_of,
+    decompressed,
+    needs_whole_file,
+)
+from substream.reading.unpacking.encodings import Decoder, next_chunk
+from substream.results.export_note import EXPORT_COLUMNS
+
+_MOST_LAYERS = 4
+_FOREIGN = {
+    rb"%PDF-": "a PDF document",
+    rb"7z\xbc\xaf": "a 7z archive",
+    rb"Rar!\x1a": "a RAR archive",
+    rb"\x89PNG|\xff\xd8\xff|GIF8[79]a[\0-\xff]{0,8}\0": "a picture",
+    rb"\xd0\xcf\x11\xe0": "an old or locked Office document",
+    rb"SQLite format 3\0": "an SQLite database",
+    rb"\x80[\x02-\x05]": "a Python pickle, which is never loaded",
+    rb"\x93NUMPY": "a NumPy file",
+    rb"%%MatrixMarket": "a matrix, which has no times",
+    rb"version https://git-lfs": "a Git LFS pointer to the real file",
+}
+_FOREIGN_ZIPS = {
+    "xl/workbook.bin": "a binary Excel workbook (xlsb)",
+    "word/document.xml": "a Word document",
+    "content.xml": "an OpenDocument file",
+    "Index/Document.iwa": "a Numbers or Pages document",
+}
+_HTML = re.compile(
+    rb"\s*(<\?xml[^>]*>\s*)?(<!--.*?-->\s*)*+<(!doctype html|html|head|body|meta|title|h1|script|error)[\s>]"
+    rb"|[45]0[0-9]:? (not found|forbidden|unauthorized|bad \w+|[a-z ]+ (error|unavailable))\s*$",
+    re.I | re.S,
+)
+_JSON = re.compile(
+    rb"""(?:\s|\x1e|(?://|```)[^\r\n]*+)*+(\{\s*(["'}]|$)|\[\s*([\[{"\]]|$|-?[\d.]+\s*,[^\r\n]*\]\s*([\r\n,]|$)))"""
+)
+
+
+def open_file(file: IO[bytes], options: ReadOptions, intake: Intake, earlier: dict[str, Any]) -> Table:
+    stream = Stream.of_file(file, intake)
+    packing: list[str] = []
+    table = None
+    while table is None:
+        start = stream.peek(512)
+        if len(packing) > _MOST_LAYERS:
+            raise SubstreamError("bad_archive", "The file is packed too many times over. Unpack it first.")
+        if kind := compression_of(start):
+            packing.append(kind)
+            stream = decompressed(stream, kind, intake)
+        elif start[257:263] in (b"ustar\0", b"ustar ") and b"\0" in start[:257]:
+            packing.append("tar")
+            stream = tar_edge_file(stream, options.member, intake)
+        elif start.startswith((b"PK\3\4", b"PK\5\6")):
+            inside = _zip_content(stream, options, intake)
+            if isinstance(inside, Table):
+                table = inside
+            else:
+                packing.append("zip")
+                stream = inside
+        elif start.startswith(b"PAR1") and b"\0" in start:
+            if intake.truncated:
+                raise needs_whole_file("Parquet")
+            table = parquet_table(stream.with_seeking(), intake)
+        elif start.startswith((b"ARROW1\0", b"\xff\xff\xff\xff")):
+            table = ipc_table(stream, intake)
+        else:
+            table = _text_table(stream, options, intake, earlier)
+    if options.member and not ({"zip", "tar"} & set(packing) or table.format in ("xlsx", "gtfs")):
+        table.warnings.append("`member` was not used, since the file is no archive or workbook.")
+    if options.date and table.format != "gtfs":
+        table.warnings.append("`date` was not used, since the file is no GTFS feed. All its rows were read.")
+    table.details["compression"] = "+".join(reversed(packing)) or None
+    return table
+
+
+def _zip_content(stream: Stream, options: ReadOptions, intake: Intake) -> Table | Stream:
+    if intake.truncated:
+        return first_zip_member(stream, intake)
+    archive = ZipArchive(stream.with_seeking(), intake)
+    if WORKBOOK in archive.names:
+        return sheet_table(archive, options.member, intake)
+    for part, what in _FOREIGN_ZIPS.items():
+        if part in archive.names:
+            raise _not_a_table(what)
+    if (folder := feed_folder(archive, options.member)) is not None:
+        return gtfs_table(archive, folder, options, intake)
+    return archive.open(archive.edge_file(options.member))
+
+
+def _text_table(stream: Stream, options: ReadOptions, intake: Intake, earlier: dict[str, Any]) -> Table:
+    start = stream.peek(4096)
+    for magic, what in _FOREIGN.items():
+        if re.match(magic, start):
+            raise _not_a_table(what)
+    first_encoding = earlier.get("encoding") or "utf"
+    code_page = None if first_encoding.lower().startswith("utf") else first_encoding
+    decoder = Decoder(stream, options.encoding, code_page, intake.truncated)
+    wide = decoder.encoding.lower().startswith(("utf-16", "utf-32", "utf16", "utf32"))
+    if not wide and _is_binary(start):
+        raise _not_a_table("binary data of an unknown format")
+    chunks = iter(decoder)
+    text = next_chunk(chunks, b"", 1) or b""
+    if not text.strip() and not stream.peek(1):
+        raise no_edges("The file is empty")
+    if _HTML.match(text):
+        raise SubstreamError(
+            "html_page",
+            "The file is a web page, perhaps an error or a sign-in page saved in place of the data. "
+            "Download the data again from its direct link.",
+        )
+    if re.match(rb"\s*<(\?xml|graphml|gexf)", text):
+        raise _not_a_table("XML")
+    if _JSON.match(text[: 2**16]) and not options.delimiter:
+        table = json_table(chain([text], chunks), intake)
+    else:
+        given, usual = (
+            name and delimiter_character(name) for name in (options.delimiter, earlier.get("delimiter"))
+        )
+        table = delimited_table(chain([text], chunks), given, usual, intake)
+    table.batches = _noting_encoding(table.batches, table, decoder)
+    return table
+
+
+def _noting_encoding(batches: Iterator[Batch], table: Table, decoder: Decoder) -> Iterator[Batch]:
+    """The encoding may show only in the last row."""
+    for batch in batches:
+        table.details["encoding"] = decoder.encoding
+        while decoder.warnings:
+            table.warnings.append(decoder.warnings.pop())
+        yield batch
+
+
+def _is_binary(start: bytes) -> bool:
+    controls = len(re.findall(rb"[\0-\x08\x0e-\x19]", start))
+    return controls > 2 + len(start) // 20 and not start.startswith(",".join(EXPORT_COLUMNS).encode())
+
+
+def _not_a_table(what: str) -> SubstreamError:
+    detail = f"The file is {what}. Give the edges as CSV, JSON, Parquet, Arrow, xlsx or a GTFS zip."
+    return SubstreamError("unreadable_file", detail)

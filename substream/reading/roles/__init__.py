@@ -1,0 +1,1 @@
+"""The third stage: which column is the source, the target and the time."""

@@ -1,0 +1,43 @@
+"""Ids as text: escaping them for spreadsheets and back, and noticing ones that look wrong."""
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from substream.machine.arrow import matches, to_numpy
+from substream.reading.cells.column import Cells
+from substream.results.export_note import FORMULA
+
+_MOST_COMPARED = 100_000
+_SLIPS = {
+    r'[\r\n]|^"[^"]*$': "has a line break or an open quote. Check that each quote in the file is closed",
+    r"^\d[.,]\d+E\+\d\d$": "may have been rounded by a spreadsheet, which merges vertices",
+}
+
+
+def unescaped(cells: Cells) -> Cells:
+    return Cells(cells.data, cells.start + matches(cells.to_arrow(), f"^'{FORMULA}"), cells.end)
+
+
+def id_warnings(ids: pa.LargeStringArray) -> list[str]:
+    """Ids stay as written, also where that looks like a slip."""
+    if len(ids) > _MOST_COMPARED or pc.all(pc.ascii_is_decimal(ids)).as_py():
+        return []
+    odd = ((matches(ids, pattern), cause) for pattern, cause in _SLIPS.items())
+    notes = [f"The id {ids[int(rows.argmax())].as_py()[:60]!r} {cause}." for rows, cause in odd if rows.any()]
+    return notes + _lookalikes(ids)
+
+
+def _lookalikes(ids: pa.LargeStringArray) -> list[str]:
+    """`Ann` and `ann`, or `7` and `7.0`, are two vertices."""
+    plain = pc.utf8_lower(pc.utf8_trim_whitespace(pc.utf8_normalize(ids, "NFKC")))
+    plain = pc.replace_substring(plain, "’", "'")
+    plain = pc.replace_substring_regex(plain, r"^(\d+)\.0+$|[\x00\x{200b}\x{feff}]", r"\1")
+    forms = to_numpy(plain.dictionary_encode().indices)
+    repeated = np.flatnonzero(np.bincount(forms) > 1)
+    if not len(repeated):
+        return []
+    one, other = (ids[int(at)].as_py()[:60] for at in np.flatnonzero(forms == repeated[0])[:2])
+    return [
+        f"Some ids look alike but are written differently, and are separate vertices: {one!r} and {other!r}."
+    ]

@@ -1,0 +1,1 @@
+"""All that one version of a graph consists of, and the changes that give the next."""

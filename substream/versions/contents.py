@@ -1,0 +1,121 @@
+"""Everything that one version of a graph consists of."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow.compute as pc
+
+from substream.index.build import build_index
+from substream.index.index import Index
+from substream.index.settings import IndexSettings
+from substream.index.tail import Tail, schedule_tail
+from substream.machine.threads import watched
+from substream.model.clock import Clock
+from substream.model.edges import EdgeList, Edges, by_departure, concatenated
+from substream.model.texts import Texts
+from substream.model.vertices import Vertices
+from substream.progress import Progress, silent
+
+
+class Extent(NamedTuple):
+    """In ticks."""
+
+    start: int
+    end: int
+    least_transition: int | None
+    """The least that is positive."""
+    has_instant_edges: bool
+
+    @classmethod
+    def of(cls, edges: Edges) -> "Extent":
+        transitions = edges.arrival - edges.departure
+        least = shortest = int(transitions.min())
+        if shortest == 0:
+            transitions -= 1  # as unsigned numbers, the zeros become the largest
+            least = (int(transitions.view(np.uint64).min()) + 1) % 2**64
+        return cls(int(edges.departure.min()), int(edges.arrival.max()), least or None, shortest == 0)
+
+    def including(self, other: "Extent") -> "Extent":
+        least = min(filter(None, (self.least_transition, other.least_transition)), default=None)
+        instant = self.has_instant_edges or other.has_instant_edges
+        return Extent(min(self.start, other.start), max(self.end, other.end), least, instant)
+
+
+@dataclass(frozen=True)
+class Contents:
+    indexed: Edges
+    """In order of departure, as are the `appended` ones."""
+    vertices: Vertices
+    index: Index
+    extent: Extent
+    clock: Clock
+    directed: bool
+    read_as: dict[str, Any] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+    appended: Edges | None = None
+
+    @property
+    def edge_count(self) -> int:
+        return len(self.indexed.tail) + (len(self.appended.tail) if self.appended else 0)
+
+    @property
+    def floor(self) -> int:
+        """The least duration that closeness divides by, in ticks."""
+        return self.extent.least_transition or self.clock.ticks_per_unit
+
+    @cached_property
+    def tail(self) -> Tail | None:
+        return schedule_tail(self.index, self.appended) if self.appended else None
+
+    def edges(self) -> Edges:
+        """All of them, in order of departure."""
+        return by_departure(concatenated(self.indexed, self.appended)) if self.appended else self.indexed
+
+    def edge_list(self) -> EdgeList:
+        everyone = np.arange(self.vertices.count, dtype=np.int32)
+        edges, ids = self.edges(), self.vertices.indexed.to_arrow()
+        if self.vertices.count > self.vertices.indexed_count:
+            ids = self.vertices.arrow(everyone)
+            everyone = np.from_dlpack(pc.sort_indices(ids)).astype(np.int32)
+            number = np.empty_like(everyone)
+            number[everyone] = np.arange(len(everyone))
+            edges, ids = (
+                Edges(number[edges.tail], number[edges.head], *edges[2:]),
+                self.vertices.arrow(everyone),
+            )
+        names = self.vertices.arrow(everyone, names=True) if self.vertices.names else None
+        return EdgeList(edges, ids, self.clock, self.directed, names, self.read_as, self.warnings)
+
+    def describe(self) -> dict[str, Any]:
+        clock = self.clock
+        dates = {"start_time": clock.iso(self.extent.start), "end_time": clock.iso(self.extent.end)}
+        return {
+            "vertices": self.vertices.count,
+            "edges": self.edge_count,
+            "directed": self.directed,
+            "start": clock.number(self.extent.start),
+            "end": clock.number(self.extent.end),
+            **(dates if clock.unit else {}),
+            "time_unit": clock.unit,
+            "timezone": clock.timezone if clock.unit else None,
+            "decimals": clock.decimals,
+            "closeness_floor": clock.number(self.floor),
+            "read_as": self.read_as,
+            "warnings": list(self.warnings),
+            "index": self.index.summary(),
+        }
+
+
+def build_contents(
+    graph: EdgeList, settings: IndexSettings, threads: int | None = None, progress: Progress = silent
+) -> Contents:
+    edges = watched(lambda: by_departure(graph.edges), lambda: progress("ordering", 0), len(graph.edges.tail))
+    edges = edges.frozen()
+    vertices = Vertices(Texts.of(graph.ids), None if graph.names is None else Texts.of(graph.names))
+    extent = Extent.of(edges)
+    index = build_index(edges, vertices.count, settings, threads, progress)
+    return Contents(
+        edges, vertices, index, extent, graph.clock, graph.directed, graph.read_as, graph.warnings
+    )

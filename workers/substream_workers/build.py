@@ -1,0 +1,93 @@
+"""The jobs that make a new version of a graph. One worker at a time takes a graph's jobs, in order."""
+
+from substream.errors import SubstreamError
+from substream.index.settings import IndexSettings
+from substream.progress import Progress, part
+from substream.reading.options import ReadOptions
+from substream.reading.pipeline import read_edges, read_more
+from substream.storage.durable import make_folder
+from substream.storage.folder import Stored, load, unwritten, write_files
+from substream.versions import changes
+from substream.versions.contents import Contents, build_contents
+from substream_app.store.catalog import not_found
+from substream_app.store.jobs import BODY, Job, cancelled
+from substream_app.store.locks import claimed
+from substream_workers.worker import Reporter, Worker
+
+
+def apply_changes(worker: Worker, name: str) -> None:
+    # The queue is looked at again after the lock is let go: a call in between found it held.
+    while not worker.stopping and _next_change(worker, name):
+        with claimed(worker.folder.writer_lock(name)) as ours:
+            if not ours:
+                return
+            if job := _next_change(worker, name):
+                with worker.attempt(job):
+                    _apply(worker, job)
+                if worker.jobs.is_open(job):
+                    return
+
+
+def _next_change(worker: Worker, name: str) -> Job | None:
+    return next((job for job in worker.jobs.all_open(name) if job.kind != "ranking"), None)
+
+
+def _apply(worker: Worker, job: Job) -> None:
+    catalog, folder = worker.catalog, worker.folder.graph(job.graph)
+    try:
+        latest = catalog.lenient_manifest(job.graph)["sequence"]
+        if latest > job.sequence:
+            raise cancelled("The graph was deleted.")
+        if latest < job.sequence:  # or an earlier attempt got this far
+            worker.count_attempt(job)
+            progress = Reporter(worker, job)
+            progress("reading" if job.kind in ("upload", "append") else "preparing", 0.0)
+            version = unwritten(*_changed(worker, job, part(progress, 0, 0.85)))
+            make_folder(folder)
+            catalog.publish(job, write_files(version, folder, part(progress, 0.85, 1)))
+        if job.kind in ("upload", "erase_vertex"):
+            _forget_the_past(worker, job)
+    finally:
+        catalog.tidy(job.graph)
+    if "graph" in (manifest := catalog.manifest(job.graph)):
+        worker.end(job, result={"name": job.graph, "version": manifest["version"]} | manifest["graph"])
+
+
+def _changed(worker: Worker, job: Job, progress: Progress) -> tuple[Contents, Stored | None]:
+    threads, limits, given = worker.settings.threads, worker.settings.read_limits, job.parameters
+    body, reading, building = worker.jobs.home(job) / BODY, part(progress, 0, 0.5), part(progress, 0.5, 1)
+    if job.kind == "upload":
+        settings = IndexSettings(**given["index"])
+        return build_contents(
+            read_edges(body, ReadOptions(**given["read"]), limits, reading), settings, threads, building
+        ), None
+    if "files" not in worker.catalog.manifest(job.graph):
+        raise not_found(job.graph)
+    earlier = load(worker.folder.graph(job.graph))
+    graph = earlier.contents
+    if job.kind == "append":
+        piece = read_more(body, graph.read_as, ReadOptions(**given["read"]), limits, part(progress, 0, 0.2))
+        if graph.edge_count + len(piece.edges.tail) > limits.edges:
+            raise SubstreamError(
+                "too_many_edges",
+                f"The graph would have more than {limits.edges:,} edges. "
+                "Drop old ones, or raise SUBSTREAM_MAX_EDGES.",
+            )
+        return changes.append(graph, piece, threads, part(progress, 0.2, 1)), earlier
+    if job.kind == "drop_edges":
+        return changes.drop_before(graph, given["before"], threads, progress), None
+    if job.kind == "erase_vertex":
+        return changes.erase_vertex(graph, given["vertex"], threads, progress), None
+    return build_contents(graph.edge_list(), IndexSettings(**given["index"]), threads, progress), None
+
+
+def _forget_the_past(worker: Worker, job: Job) -> None:
+    """Rankings of the old graph name its vertices, and those under way keep its files."""
+    catalog, erased = worker.catalog, job.kind == "erase_vertex"
+    with worker.folder.deciding(job.graph):
+        catalog.rankings.forget(job.graph)
+        for other in worker.jobs.all_open(job.graph) if erased else ():
+            if other.kind == "ranking" and catalog.pinned(other).get("sequence", 0) < job.sequence:
+                worker.jobs.end(other, cancelled("A vertex was erased. Ask for the ranking again."))
+        if erased:
+            worker.jobs.forget_quotes(job.graph)
