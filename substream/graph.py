@@ -5,9 +5,20 @@ from collections.abc import Sequence
 from pathlib import Path as FilePath
 from typing import Any, Unpack
 
-from substream import parameters
 from substream.index.settings import IndexSettings
-from substream.keywords import members, with_defaults
+from substream.parameters.for_questions import (
+    ActivityOptions,
+    ClosenessOptions,
+    DistanceOptions,
+    Page,
+    PathOptions,
+    ProfileOptions,
+    RankingOptions,
+    SpreadOptions,
+    TimelineOptions,
+)
+from substream.parameters.for_uploads import Indexing, Reading, Uploading
+from substream.parameters.keywords import members, with_defaults
 from substream.passes.stream import Streams
 from substream.progress import Progress, part, silent
 from substream.queries.activity import activity
@@ -31,12 +42,12 @@ from substream.versions.contents import Contents, build_contents
 
 
 @with_defaults
-def read(source: object, *, progress: Progress = silent, **options: Unpack[parameters.Uploading]) -> "Graph":
+def read(source: object, *, progress: Progress = silent, **options: Unpack[Uploading]) -> "Graph":
     """Read a file, a data frame, an Arrow table, an array or a list of rows, and build its index."""
     from substream.reading.pipeline import read_edges  # an API process never needs it
 
     reading: dict[str, Any] = dict(options)
-    settings = IndexSettings(**{name: reading.pop(name) for name in members(parameters.Indexing)})
+    settings = IndexSettings(**{name: reading.pop(name) for name in members(Indexing)})
     edges = read_edges(source, ReadOptions(**reading), progress=part(progress, 0, 0.5))
     return Graph(build_contents(edges, settings, None, part(progress, 0.5, 1)))
 
@@ -67,13 +78,13 @@ class Graph:
 
     @with_defaults
     def distances(
-        self, source: Id | Sequence[Id] | None = None, **asked: Unpack[parameters.DistanceOptions]
+        self, source: Id | Sequence[Id] | None = None, **asked: Unpack[DistanceOptions]
     ) -> Distances:
         """From one source or the best of several to all other vertices, or from all others to a target."""
         return distances(self._streams, source, asked)
 
     @with_defaults
-    def path(self, source: Id, target: Id, **asked: Unpack[parameters.PathOptions]) -> Path:
+    def path(self, source: Id, target: Id, **asked: Unpack[PathOptions]) -> Path:
         """One best path. To learn only whether there is one, `earliest_arrival` is quickest."""
         return path(self._streams.outbound, str(source), str(target), asked)
 
@@ -84,18 +95,18 @@ class Graph:
         targets: Sequence[Id],
         *,
         max_cells: int = MAX_TABLE_CELLS,
-        **asked: Unpack[parameters.PathOptions],
+        **asked: Unpack[PathOptions],
     ) -> Table:
         """The distance from each source to each target."""
         return distance_table(self._streams.outbound, ids_of(sources), ids_of(targets), asked, max_cells)
 
     @with_defaults
-    def profile(self, source: Id, target: Id, **asked: Unpack[parameters.ProfileOptions]) -> Result:
+    def profile(self, source: Id, target: Id, **asked: Unpack[ProfileOptions]) -> Result:
         """Every `departure` and `arrival` between two vertices that no other pair beats."""
         return profile(self._streams.outbound, str(source), str(target), asked)
 
     @with_defaults
-    def closeness(self, vertex: Id | Sequence[Id], **asked: Unpack[parameters.ClosenessOptions]) -> Result:
+    def closeness(self, vertex: Id | Sequence[Id], **asked: Unpack[ClosenessOptions]) -> Result:
         """The harmonic closeness of one vertex or several."""
         return closeness(self._streams.facing(asked["direction"]), ids_of(vertex), asked)
 
@@ -105,38 +116,38 @@ class Graph:
         *,
         threads: int | None = None,
         progress: Progress = silent,
-        **asked: Unpack[parameters.RankingOptions],
+        **asked: Unpack[RankingOptions],
     ) -> Ranking:
         """All vertices, best first. With a `limit` and no `summary` it is often much quicker."""
         return ranking(self._contents, asked, threads, progress)
 
     @with_defaults
-    def timeline(self, vertex: Id, **asked: Unpack[parameters.TimelineOptions]) -> Result:
+    def timeline(self, vertex: Id, **asked: Unpack[TimelineOptions]) -> Result:
         """`closeness` and `reach` in a sliding window."""
         return timeline(self._streams.facing(asked["direction"]), str(vertex), asked)
 
     @with_defaults
-    def spread(self, source: Id, **asked: Unpack[parameters.SpreadOptions]) -> Result:
+    def spread(self, source: Id, **asked: Unpack[SpreadOptions]) -> Result:
         """How many vertices a source has reached by the end of each of at most `bins` stretches of time."""
         return spread(self._streams.outbound, str(source), asked)
 
     @with_defaults
-    def activity(self, **asked: Unpack[parameters.ActivityOptions]) -> Result:
+    def activity(self, **asked: Unpack[ActivityOptions]) -> Result:
         """How many edges depart in each of at most `bins` stretches of time."""
         return activity(self._contents, asked)
 
     @with_defaults
-    def vertices(self, search: str = "", **asked: Unpack[parameters.Page]) -> Result:
+    def vertices(self, search: str = "", **asked: Unpack[Page]) -> Result:
         """The vertices whose id or name holds the text, in any letter case."""
         return vertex_search(self._contents, search, asked)
 
     @with_defaults
-    def index(self, **asked: Unpack[parameters.Page]) -> Result:
+    def index(self, **asked: Unpack[Page]) -> Result:
         """Each substream's edges and vertices, and in `about` the mean edges that a query reads."""
         return substreams_of(self._contents, asked)
 
     @with_defaults
-    def append(self, source: object, **options: Unpack[parameters.Reading]) -> "Graph":
+    def append(self, source: object, **options: Unpack[Reading]) -> "Graph":
         """A new graph that also has these edges, which are read as the first ones were."""
         from substream.reading.pipeline import read_more
 

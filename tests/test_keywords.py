@@ -8,8 +8,8 @@ import pytest
 
 import substream
 from substream.client import RemoteGraph
-from substream.keywords import members
-from substream.parameters import Walks
+from substream.parameters.for_questions import Walks
+from substream.parameters.keywords import members
 from tests.processes import FERRIES, PROJECT
 
 

@@ -14,7 +14,7 @@ LIBRARY = PROJECT / "substream"
 PACKAGES = [LIBRARY, PROJECT / "app" / "substream_app", PROJECT / "workers" / "substream_workers"]
 ORDERS = {
     "": "substream substream_app substream_workers",
-    "substream.": """errors terms keywords parameters progress
+    "substream.": """errors terms parameters progress
         machine model results reading index versions storage passes ranking queries client graph warm_up""",
     "substream.reading.": "options cells unpacking formats roles values heartbeat pipeline",
 }
@@ -77,6 +77,6 @@ def test_folders_stay_small_and_the_librarys_file_names_differ():
 
 
 def test_the_manual_lists_every_error_code_with_its_status():
-    rows = re.findall(r"^\| (\d{3}) \| (.*?) \|", (PROJECT / "docs" / "api.md").read_text(), re.MULTILINE)
+    rows = re.findall(r"^\| (\d{3}) \| (.*?) \|", (PROJECT / "docs" / "errors.md").read_text(), re.MULTILINE)
     listed = {code: int(status) for status, codes in rows for code in re.findall("`(.*?)`", codes)}
     assert listed == {code: kind.status for code, kind in CODES.items()}

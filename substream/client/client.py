@@ -14,8 +14,8 @@ from substream.client.jobs import answer, change
 from substream.client.operation import Awaiting, Blocking, operation
 from substream.client.remote_graph import AsyncRemoteGraph, Remote, RemoteGraph
 from substream.errors import SubstreamError
-from substream.keywords import spelled_out
-from substream.parameters import Reading, Uploading
+from substream.parameters.for_uploads import Reading, Uploading
+from substream.parameters.keywords import spelled_out
 from substream.progress import Progress, silent
 
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]

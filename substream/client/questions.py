@@ -5,14 +5,24 @@ import json
 from collections.abc import Iterable, Sequence
 from typing import Any, Unpack
 
-from substream import parameters
 from substream.client.answers import Fields, Kind, fields_of, result_of
 from substream.client.bodies import Body
 from substream.client.calls import Call, Steps
 from substream.client.endpoint import graph_path, spelled
 from substream.client.jobs import answer
 from substream.client.operation import operation
-from substream.keywords import spelled_out
+from substream.parameters.for_questions import (
+    ActivityOptions,
+    ClosenessOptions,
+    DistanceOptions,
+    Page,
+    PathOptions,
+    ProfileOptions,
+    RankingOptions,
+    SpreadOptions,
+    TimelineOptions,
+)
+from substream.parameters.keywords import spelled_out
 from substream.progress import Progress, silent
 from substream.results.result import Distances, Path, Ranking, Result, Table
 from substream.terms import MAX_ROWS, Id
@@ -30,21 +40,21 @@ class Queries:
     @operation
     @spelled_out
     def distances(
-        self, source: Id | Sequence[Id] | None = None, **asked: Unpack[parameters.DistanceOptions]
+        self, source: Id | Sequence[Id] | None = None, **asked: Unpack[DistanceOptions]
     ) -> Steps[Distances]:
         """From one source or the best of several to all other vertices, or from all others to a target."""
         return self._ask(Distances, "distances", source=_ids(source), **asked)
 
     @operation
     @spelled_out
-    def path(self, source: Id, target: Id, **asked: Unpack[parameters.PathOptions]) -> Steps[Path]:
+    def path(self, source: Id, target: Id, **asked: Unpack[PathOptions]) -> Steps[Path]:
         """One best path."""
         return self._ask(Path, "path", source=source, target=target, **asked)
 
     @operation
     @spelled_out
     def table(
-        self, sources: Sequence[Id], targets: Sequence[Id], **asked: Unpack[parameters.PathOptions]
+        self, sources: Sequence[Id], targets: Sequence[Id], **asked: Unpack[PathOptions]
     ) -> Steps[Table]:
         """The distance from each source to each target."""
         fields = {"sources": _ids(sources), "targets": _ids(targets), **asked}
@@ -55,53 +65,49 @@ class Queries:
 
     @operation
     @spelled_out
-    def profile(self, source: Id, target: Id, **asked: Unpack[parameters.ProfileOptions]) -> Steps[Result]:
+    def profile(self, source: Id, target: Id, **asked: Unpack[ProfileOptions]) -> Steps[Result]:
         """Every `departure` and `arrival` between two vertices that no other pair beats."""
         return self._ask(Result, "profile", source=source, target=target, **asked)
 
     @operation
     @spelled_out
-    def closeness(
-        self, vertex: Id | Sequence[Id], **asked: Unpack[parameters.ClosenessOptions]
-    ) -> Steps[Result]:
+    def closeness(self, vertex: Id | Sequence[Id], **asked: Unpack[ClosenessOptions]) -> Steps[Result]:
         """The harmonic closeness of one vertex or several."""
         return self._ask(Result, "closeness", vertex=_ids(vertex), **asked)
 
     @operation
     @spelled_out
-    def ranking(
-        self, *, progress: Progress = silent, **asked: Unpack[parameters.RankingOptions]
-    ) -> Steps[Ranking]:
+    def ranking(self, *, progress: Progress = silent, **asked: Unpack[RankingOptions]) -> Steps[Ranking]:
         """All vertices, best first. The service keeps it, so asking again is quick."""
         return self._ask(Ranking, "ranking", progress, **_unlimited(asked))
 
     @operation
     @spelled_out
-    def timeline(self, vertex: Id, **asked: Unpack[parameters.TimelineOptions]) -> Steps[Result]:
+    def timeline(self, vertex: Id, **asked: Unpack[TimelineOptions]) -> Steps[Result]:
         """`closeness` and `reach` in a sliding window."""
         return self._ask(Result, "timeline", vertex=vertex, **asked)
 
     @operation
     @spelled_out
-    def spread(self, source: Id, **asked: Unpack[parameters.SpreadOptions]) -> Steps[Result]:
+    def spread(self, source: Id, **asked: Unpack[SpreadOptions]) -> Steps[Result]:
         """How many vertices a source has reached by the end of each of at most `bins` stretches of time."""
         return self._ask(Result, "spread", source=source, **asked)
 
     @operation
     @spelled_out
-    def activity(self, **asked: Unpack[parameters.ActivityOptions]) -> Steps[Result]:
+    def activity(self, **asked: Unpack[ActivityOptions]) -> Steps[Result]:
         """How many edges depart in each of at most `bins` stretches of time."""
         return self._ask(Result, "activity", **asked)
 
     @operation
     @spelled_out
-    def vertices(self, search: str = "", **page: Unpack[parameters.Page]) -> Steps[Result]:
+    def vertices(self, search: str = "", **page: Unpack[Page]) -> Steps[Result]:
         """The vertices whose id or name holds the text, in any letter case."""
         return self._ask(Result, "vertices", search=search, **_unlimited(page))
 
     @operation
     @spelled_out
-    def index(self, **page: Unpack[parameters.Page]) -> Steps[Result]:
+    def index(self, **page: Unpack[Page]) -> Steps[Result]:
         """Each substream's edges and vertices, and in `about` the mean edges that a query reads."""
         return self._ask(Result, "index", **page)
 
@@ -116,6 +122,6 @@ def _ids(given: Id | Sequence[Id] | None) -> list[str]:
     return [] if given is None else [str(given)]
 
 
-def _unlimited(page: parameters.Page) -> dict[str, Any]:
+def _unlimited(page: Page) -> dict[str, Any]:
     """For the routes that would otherwise stop at 100 rows."""
     return {**page, "limit": MAX_ROWS if page.get("limit") is None else page["limit"]}

@@ -12,8 +12,8 @@ from substream.client.connection import AsyncConnection, Connection
 from substream.client.jobs import change
 from substream.client.operation import Awaiting, Blocking, operation
 from substream.client.questions import Queries
-from substream.keywords import spelled_out
-from substream.parameters import Indexing, Reading
+from substream.parameters.for_uploads import Indexing, Reading
+from substream.parameters.keywords import spelled_out
 from substream.progress import Progress, silent
 from substream.terms import Id, Moment
 

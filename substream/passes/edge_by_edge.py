@@ -21,6 +21,7 @@ from substream.passes.stream import Stream
 from substream.passes.time_slices import TimeSlices
 from substream.passes.usable_edges import first_arrivals, usable_edges
 from substream.passes.workspace import give_back
+from substream.progress import checkpoint
 
 _NO_NUMBERS, _NO_TIMES = np.empty(0, np.int32), np.empty(0, np.int64)
 _NO_WALKS = Walks(Edges(_NO_NUMBERS, _NO_NUMBERS, _NO_TIMES, _NO_TIMES), _NO_TIMES, _NO_NUMBERS)
@@ -87,6 +88,7 @@ def _slice_by_slice(slices: TimeSlices, rules: tuple[int, int, int]) -> Iterator
     flying: tuple[Edges, Int64s, Int32s] | None = None
     queues, done = empty_queues(slices.workspace.state, slices.workspace.touched, slices.usable.edges), 0
     for times in slices.times:
+        checkpoint()
         new = edges = slices.departing(*times)
         size = len(new.tail)
         value, numbers = np.empty(size, np.int64), np.arange(done, done + size, dtype=np.int32)

@@ -18,6 +18,7 @@ from substream.passes.scope import Scope
 from substream.passes.search import search
 from substream.passes.stream import Stream
 from substream.passes.workspace import give_back
+from substream.progress import checkpoint
 from substream.terms import POINTS_IN_TIME
 
 STATE_BYTES = 16 * 2**20
@@ -45,6 +46,7 @@ def distance_matrix(
     shared, target_rows = not needs_walks(stream, metric, scope), stream.row_of[targets]
     lanes: _Lanes | None = None
     for first in range(0, len(order), LANES):
+        checkpoint()
         batch = order[first : first + LANES]
         if shared and len(batch) > 2:
             lanes = lanes or _new_lanes(stream)

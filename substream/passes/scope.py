@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple, cast
 
 from substream.errors import invalid_parameter
-from substream.parameters import Walks, Window
+from substream.parameters.for_questions import Walks, Window
 from substream.versions.contents import Contents
 
 

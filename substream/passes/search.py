@@ -16,6 +16,7 @@ from substream.passes.one_value import (
 from substream.passes.scope import Scope
 from substream.passes.stream import Stream
 from substream.passes.workspace import give_back
+from substream.progress import checkpoint
 from substream.terms import POINTS_IN_TIME
 
 _MIRRORED = {"earliest_arrival": "latest_departure", "latest_departure": "earliest_arrival"}
@@ -23,6 +24,7 @@ _MIRRORED = {"earliest_arrival": "latest_departure", "latest_departure": "earlie
 
 def search(stream: Stream, vertex: int, metric: str, scope: Scope) -> tuple[Int32s, Int64s]:
     """The other vertices that have a distance, in no order, and those distances in ticks."""
+    checkpoint()
     if metric == "fastest" and scope == stream.plain_scope:
         return _fastest(stream, vertex)
     own = _MIRRORED.get(metric, metric) if stream.inbound else metric

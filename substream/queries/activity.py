@@ -4,7 +4,7 @@ import numpy as np
 
 from substream.errors import invalid_parameter
 from substream.machine.arrays import Int64s
-from substream.parameters import ActivityOptions
+from substream.parameters.for_questions import ActivityOptions
 from substream.passes.scope import Scope, scope_of
 from substream.results.columns import Plain, time_columns
 from substream.results.result import Result, short_columns

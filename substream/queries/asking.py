@@ -7,7 +7,7 @@ import numpy as np
 from substream.errors import invalid_parameter
 from substream.machine.arrays import Floats
 from substream.model.clock import Clock
-from substream.parameters import Page
+from substream.parameters.for_questions import Page
 from substream.terms import Id
 from substream.versions.contents import Contents
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from substream.machine.sorting import least_first
-from substream.parameters import ClosenessOptions
+from substream.parameters.for_questions import ClosenessOptions
 from substream.passes.one_value import harmonic_sum
 from substream.passes.scope import scope_of
 from substream.passes.search import search

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from substream.errors import SubstreamError, invalid_parameter
-from substream.parameters import PathOptions
+from substream.parameters.for_questions import PathOptions
 from substream.passes.many_sources import distance_matrix
 from substream.passes.scope import scope_of
 from substream.passes.stream import Stream

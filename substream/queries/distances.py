@@ -9,9 +9,7 @@ import numpy as np
 from substream.errors import invalid_parameter
 from substream.machine.arrays import Int32s
 from substream.machine.sorting import least_first
-from substream.parameters import (
-    DistanceOptions,
-)
+from substream.parameters.for_questions import DistanceOptions
 from substream.passes.scope import scope_of
 from substream.passes.search import search
 from substream.passes.several_sources import best_of

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from substream.parameters import PathOptions
+from substream.parameters.for_questions import PathOptions
 from substream.passes.edge_by_edge import walk_keys
 from substream.passes.pairs import NEVER, walks_between
 from substream.passes.scope import scope_of

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from substream.parameters import ProfileOptions
+from substream.parameters.for_questions import ProfileOptions
 from substream.passes.pairs import NEVER, walks_between
 from substream.passes.scope import scope_of
 from substream.passes.stream import Stream

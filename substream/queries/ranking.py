@@ -8,7 +8,7 @@ import numpy as np
 
 from substream.machine.arrays import Floats
 from substream.machine.sorting import least_first
-from substream.parameters import RankingOptions
+from substream.parameters.for_questions import RankingOptions
 from substream.passes.scope import scope_of
 from substream.progress import Progress
 from substream.queries.asking import in_units, page
@@ -27,27 +27,30 @@ class Standings(NamedTuple):
     """The sum over all vertices. None if only the best few are known, or it was not asked for."""
     vertices: int
     edges: int
+    samples: int | None = None
+    errors: Floats | None = None
+    """If the scores are estimates from `samples` sources, the standard error of each."""
 
 
 def ranking(graph: Contents, asked: RankingOptions, threads: int | None, progress: Progress) -> Ranking:
-    count = page(graph.vertices.count, asked)[1]
-    ranker = Ranker(graph, question_of(graph, asked), threads, progress)
+    question, count = question_of(graph, asked), page(graph.vertices.count, asked)[1]
+    ranker = Ranker(graph, question, threads, progress)
     scored = ranker.best_few(None if asked["summary"] else count, progress) or ranker.everyone(progress)
-    return ranking_page(standings(graph, asked["measure"], scored, summed=asked["summary"]), asked)
+    return ranking_page(standings(graph, question, scored, summed=asked["summary"]), asked)
 
 
 def question_of(graph: Contents, asked: RankingOptions) -> Question:
     return Question(asked["measure"], asked["direction"] == "in", scope_of(graph, asked))
 
 
-def standings(graph: Contents, measure: str, scored: Scored, summed: bool = True) -> Standings:
+def standings(graph: Contents, question: Question, scored: Scored, summed: bool = True) -> Standings:
     """All vertices in order; or the best `count`, if the sources are only those that hold them."""
     sources, scores, count = scored
     if count is None:
         everyone = np.zeros(graph.vertices.count)
         everyone[sources] = scores
         sources, scores = np.arange(len(everyone), dtype=np.int32), everyone
-    if measure == "closeness":
+    if question.measure == "closeness":
         scores = in_units(graph, scores, normalize=False)
     # The bits of numbers that are not negative are in the numbers' order.
     order = least_first(-scores.view(np.int64), graph.vertices.tie_keys(sources), count or len(sources))

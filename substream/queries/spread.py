@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from substream.parameters import SpreadOptions
+from substream.parameters.for_questions import SpreadOptions
 from substream.passes.scope import scope_of
 from substream.passes.search import search
 from substream.passes.stream import Stream

@@ -5,7 +5,7 @@ from dataclasses import asdict
 import numpy as np
 import pyarrow as pa
 
-from substream.parameters import Page
+from substream.parameters.for_questions import Page
 from substream.queries.asking import page
 from substream.results.columns import Plain, Ready
 from substream.results.result import Columns, Result, short_columns

@@ -3,7 +3,7 @@
 import numpy as np
 
 from substream.errors import invalid_parameter
-from substream.parameters import TimelineOptions
+from substream.parameters.for_questions import TimelineOptions
 from substream.passes.one_value import harmonic_sum
 from substream.passes.scope import scope_of
 from substream.passes.search import search

@@ -1,6 +1,6 @@
 """The vertices whose id or name holds a text."""
 
-from substream.parameters import Page
+from substream.parameters.for_questions import Page
 from substream.queries.asking import page
 from substream.results.columns import vertex_columns
 from substream.results.result import Result

@@ -1,11 +1,12 @@
 """One ranking question on one graph: all scores, the best few, or a shard for another machine."""
 
 import math
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
-from substream.machine.arrays import Floats, Int32s
+from substream.machine.arrays import Array, Floats, Int32s
 from substream.machine.threads import in_parallel, watched
 from substream.model.edges import Edges, by_departure
 from substream.passes.one_value import harmonic_sum
@@ -39,6 +40,14 @@ class Scored(NamedTuple):
     """If set, the sources are only enough to hold this many of the best."""
 
 
+Shard = dict[str, Array]
+
+
+def merged(graph: Contents, question: Question, shards: Iterable[Shard]) -> Scored:
+    sources, scores = zip(*((shard["sources"], shard["scores"]) for shard in shards), strict=True)
+    return Scored(np.concatenate(sources), np.concatenate(scores))
+
+
 class Ranker:
     """Scores are in ticks. A vertex that is not among the `sources` scores 0."""
 
@@ -68,9 +77,10 @@ class Ranker:
     def most_shards(self) -> int:
         return math.ceil(len(self.sources) / (self._run * _LEAST_RUNS))
 
-    def shard(self, number: int, shards: int) -> Int32s:
-        """Every `shards`-th run of the sources, so that all shards take about equally long."""
-        return self.sources.compress(np.arange(len(self.sources)) // self._run % shards == number)
+    def shard(self, number: int, shards: int, progress: Progress = silent) -> Shard:
+        """Every `shards`-th run of the sources, so that all shards take about equally long. On one thread."""
+        sources = self.sources.compress(np.arange(len(self.sources)) // self._run % shards == number)
+        return {"sources": sources, "scores": self.scores(sources, progress, threads=1)}
 
     def scores(self, sources: Int32s, progress: Progress = silent, threads: int | None = None) -> Floats:
         threads = threads or self._threads

@@ -19,7 +19,7 @@ _SKIP = "-"
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """The keywords of `parameters.Reading`, checked."""
+    """The keywords of `parameters.for_uploads.Reading`, checked."""
 
     columns: str | None = None
     directed: bool | None = None

@@ -21,7 +21,7 @@ from substream.progress import Progress, silent
 from substream.storage.array_files import corrupt, map_arrays, write_arrays
 from substream.storage.durable import make_folder, sync_folder
 from substream.storage.manifest import Manifest, read_manifest, write_manifest
-from substream.versions.contents import Contents, Extent
+from substream.versions.contents import Contents, Extent, warnings_in
 
 SUFFIX = ".arrays"
 _Group = TypeVar("_Group", Edges, Texts, Rows, Steps, Bitmaps)
@@ -154,7 +154,7 @@ def open_version(folder: Path, manifest: Manifest, thorough: bool = False) -> St
         Clock(**manifest["clock"]),
         graph["directed"],
         graph["read_as"],
-        tuple(graph["warnings"]),
+        warnings_in(graph),
         group(Edges, "appended") if "appended" in manifest["files"] else None,
     )
     return Stored(contents, manifest, stamps)

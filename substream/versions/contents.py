@@ -119,3 +119,13 @@ def build_contents(
     return Contents(
         edges, vertices, index, extent, graph.clock, graph.directed, graph.read_as, graph.warnings
     )
+
+
+def warnings_in(description: dict[str, Any]) -> tuple[str, ...]:
+    """The inverse of what `describe` writes."""
+    return tuple(description["warnings"])
+
+
+def without_quotes(description: dict[str, Any]) -> dict[str, Any]:
+    """Warnings quote rows, and so may hold the id of a vertex that is erased."""
+    return description | {"warnings": []}

@@ -17,8 +17,8 @@ import pytest
 import substream
 from substream import SubstreamError
 from substream.index.settings import IndexSettings
-from substream.keywords import defaults_of
-from substream.parameters import Indexing, Reading
+from substream.parameters.for_uploads import Indexing, Reading
+from substream.parameters.keywords import defaults_of
 from substream.reading.options import ReadOptions
 from tests.processes import FERRIES
 

@@ -15,7 +15,7 @@ from substream.passes.scope import scope_of
 from substream.progress import silent
 from substream.ranking import scorer, top
 from substream.ranking.grid import MOST_POINTS
-from substream.ranking.ranker import Question, Ranker
+from substream.ranking.ranker import Question, Ranker, merged
 from tests.processes import PROJECT, environment
 from tests.random_graphs import Case, cases, contents_of, conversations, pairs
 from tests.service.loads import busy_graph
@@ -42,12 +42,11 @@ def test_the_search_gives_up_where_everything_is_near():
 @pytest.mark.parametrize("max_wait", [None, 500])
 def test_shards_make_up_the_whole_ranking(max_wait):
     graph = substream.read(busy_graph(7000, 20_000))._contents
-    ranker = Ranker(graph, Question("closeness", False, scope_of(graph, {"max_wait": max_wait})))
+    question = Question("closeness", False, scope_of(graph, {"max_wait": max_wait}))
+    ranker = Ranker(graph, question)
     shards = [ranker.shard(number, 3) for number in range(3)]
-    found = dict(
-        zip(np.concatenate(shards), np.concatenate([ranker.scores(it) for it in shards]), strict=True)
-    )
-    assert all(map(len, shards))
+    found = dict(zip(*merged(graph, question, shards)[:2], strict=True))
+    assert all(len(shard["sources"]) for shard in shards)
     assert found == dict(zip(ranker.sources, ranker.scores(ranker.sources), strict=True))
 
 

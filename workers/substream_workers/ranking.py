@@ -5,13 +5,13 @@ from pathlib import Path
 
 from substream.progress import Progress
 from substream.queries.ranking import question_of, standings
-from substream.ranking.ranker import Ranker, Scored
+from substream.ranking.ranker import Question, Ranker, Scored, merged
 from substream.storage.folder import open_version
 from substream.versions.contents import Contents
 from substream_app.logs import log
 from substream_app.store.jobs import Job
 from substream_app.store.locks import claimed
-from substream_app.store.rankings import key_of, options_of
+from substream_app.store.rankings import key_of, options_of, question_in
 from substream_workers.shards import Shards
 from substream_workers.worker import Reporter, Worker, running
 
@@ -39,7 +39,10 @@ def rank(worker: Worker, job: Job) -> None:
                 _begin(worker, job, shards)
             elif len(shards.finished()) == plan[0]:
                 worker.count_attempt(job, "merge")
-                _finish(worker, job, _graph(worker, job), Scored(*shards.merged(plan[0])))
+                graph = _graph(worker, job)
+                _finish(
+                    worker, job, graph, merged(graph, _question(job, graph), map(shards.read, range(plan[0])))
+                )
     worker.catalog.tidy_if_free(job.graph)
 
 
@@ -55,10 +58,9 @@ def rank_shard(worker: Worker, job: Job, shard: int) -> None:
             with _preparing:
                 if (ranker := _prepared.get((job.id, job.sequence))) is None:
                     ranker = _remember(job, _ranker(worker, job, _graph(worker, job), pulse))
-            sources = ranker.shard(shard, count)
-            scores = ranker.scores(sources, pulse, threads=1)
+            arrays = ranker.shard(shard, count, pulse)
             worker.check(job)
-            shards.write(shard, sources, scores)
+            shards.write(shard, arrays)
             times = sorted(shards.finished().values())
             recent = times[-_PACE_SHARDS:]
             pace = (
@@ -96,8 +98,11 @@ def _graph(worker: Worker, job: Job) -> Contents:
 
 
 def _ranker(worker: Worker, job: Job, graph: Contents, progress: Progress) -> Ranker:
-    question = question_of(graph, options_of(job.parameters["question"]))
-    return Ranker(graph, question, worker.settings.threads, progress)
+    return Ranker(graph, _question(job, graph), worker.settings.threads, progress)
+
+
+def _question(job: Job, graph: Contents) -> Question:
+    return question_of(graph, options_of(question_in(job.parameters)))
 
 
 def _remember(job: Job, ranker: Ranker) -> Ranker:
@@ -107,10 +112,10 @@ def _remember(job: Job, ranker: Ranker) -> Ranker:
 
 
 def _finish(worker: Worker, job: Job, graph: Contents, scored: Scored) -> None:
-    catalog, asked = worker.catalog, job.parameters["question"]
+    catalog, asked = worker.catalog, question_in(job.parameters)
     key = key_of(catalog.pinned(job)["version"], asked, scored.best)
     with worker.folder.scratch() as scratch:
-        catalog.rankings.write(standings(graph, asked["measure"], scored), scratch)
+        catalog.rankings.write(standings(graph, _question(job, graph), scored), scratch)
         with worker.folder.deciding(job.graph):
             if worker.jobs.is_open(job):
                 catalog.rankings.keep(job.graph, key, scratch, worker.settings.kept_rankings)

@@ -6,10 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from substream.machine.arrays import Floats, Int32s
+from substream.ranking.ranker import Shard
 from substream.storage.durable import replace_file
 
-_PLAN = "plan.json"
+_PLAN, _FINISHED = "plan-2.json", "shard-2-"
+"""The number rises when sources are shared out in another way. A ranking that is under way then starts again."""
 
 
 class Shards:
@@ -32,23 +33,22 @@ class Shards:
 
     def finished(self) -> dict[int, float]:
         """The shards that are done, and when."""
-        return {int(path.stem[6:]): path.stat().st_mtime for path in self._home.glob("shard-*.npz")}
+        return {
+            int(path.stem.removeprefix(_FINISHED)): path.stat().st_mtime
+            for path in self._home.glob(f"{_FINISHED}*.npz")
+        }
 
     def is_finished(self, shard: int) -> bool:
         return self._file(shard).exists()
 
-    def write(self, shard: int, sources: Int32s, scores: Floats) -> None:
+    def write(self, shard: int, arrays: Shard) -> None:
         content = io.BytesIO()
-        np.savez(content, sources=sources, scores=scores)
+        np.savez(content, allow_pickle=False, **arrays)
         replace_file(self._file(shard), content.getvalue())
 
-    def merged(self, count: int) -> tuple[Int32s, Floats]:
-        pieces = []
-        for shard in range(count):
-            with np.load(self._file(shard), allow_pickle=False) as piece:
-                pieces.append((piece["sources"], piece["scores"]))
-        sources, scores = map(np.concatenate, zip(*pieces, strict=True))
-        return sources, scores
+    def read(self, shard: int) -> Shard:
+        with np.load(self._file(shard), allow_pickle=False) as arrays:
+            return dict(arrays)
 
     def _file(self, shard: int) -> Path:
-        return self._home / f"shard-{shard}.npz"
+        return self._home / f"{_FINISHED}{shard}.npz"

@@ -5,8 +5,9 @@ import sys
 from typing import NoReturn
 
 from substream.errors import SubstreamError
-from substream.keywords import members
-from substream.parameters import DistanceOptions, RankingOptions, Uploading
+from substream.parameters.for_questions import DistanceOptions, RankingOptions
+from substream.parameters.for_uploads import Uploading
+from substream.parameters.keywords import members
 from substream_app.cli.flags import flag_of
 
 MISUSED, INTERRUPTED, PIPE_CLOSED = 2, 130, 141

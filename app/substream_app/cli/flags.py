@@ -8,7 +8,7 @@ from typing import IO, Annotated, Any, Literal, is_typeddict
 
 from typer import Option
 
-from substream.keywords import About, members
+from substream.parameters.keywords import About, members
 
 Format = Literal["table", "csv", "json"]
 AsFormat = Annotated[Format | None, Option(help="[default: table on a terminal, csv in a pipe]")]

@@ -8,7 +8,7 @@ from typing import Annotated, Literal
 import typer
 from typer import Argument, Option
 
-from substream.parameters import Uploading
+from substream.parameters.for_uploads import Uploading
 from substream_app.cli.failures import MISUSED, fail, warn
 from substream_app.cli.flags import AsFormat, Url, source_of, with_groups
 from substream_app.cli.output import chosen, write_data

@@ -7,7 +7,8 @@ from typing import Annotated, Any
 import typer
 from typer import Argument, Option
 
-from substream.parameters import DistanceOptions, PathOptions, RankingOptions, Reading
+from substream.parameters.for_questions import DistanceOptions, PathOptions, RankingOptions
+from substream.parameters.for_uploads import Reading
 from substream_app.cli.failures import MISUSED, fail
 from substream_app.cli.flags import AsFormat, Format, flag_of, with_groups
 from substream_app.cli.output import chosen

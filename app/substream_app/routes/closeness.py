@@ -5,10 +5,10 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Request, Response
 from pydantic import Field
 
-from substream import parameters
+from substream.parameters.for_questions import ClosenessOptions, SpreadOptions, TimelineOptions
 from substream.terms import MAX_VERTICES
 from substream_app.service import TheService
-from substream_app.web import shapes
+from substream_app.web import answer_shapes, shapes
 from substream_app.web.answers import arguments, ask
 from substream_app.web.parameters import (
     Name,
@@ -22,19 +22,19 @@ router = APIRouter(tags=["Closeness"])
 _ERRORS = (*QUERY, "vertex_not_found")
 
 
-@taking(parameters.ClosenessOptions)
+@taking(ClosenessOptions)
 class ClosenessQuery(Shape):
     vertex: list[str] = Field(
         max_length=MAX_VERTICES, description="Repeat it for several", examples=[["Alder Quay"]]
     )
 
 
-@taking(parameters.TimelineOptions)
+@taking(TimelineOptions)
 class TimelineQuery(Shape):
     vertex: str = Field(examples=["Alder Quay"])
 
 
-@taking(parameters.SpreadOptions)
+@taking(SpreadOptions)
 class SpreadQuery(Shape):
     source: Source
 
@@ -42,7 +42,7 @@ class SpreadQuery(Shape):
 @router.get(
     "/v1/graphs/{name}/closeness",
     summary="Closeness of the named vertices",
-    responses=shapes.listing(shapes.Closeness, *_ERRORS),
+    responses=shapes.listing(answer_shapes.Closeness, *_ERRORS),
 )
 async def closeness(
     service: TheService, request: Request, name: Name, query: Annotated[ClosenessQuery, Query()]
@@ -57,7 +57,7 @@ async def closeness(
 @router.get(
     "/v1/graphs/{name}/timeline",
     summary="Closeness and reach over a sliding window",
-    responses=shapes.listing(shapes.Timeline, *_ERRORS),
+    responses=shapes.listing(answer_shapes.Timeline, *_ERRORS),
 )
 async def timeline(
     service: TheService, request: Request, name: Name, query: Annotated[TimelineQuery, Query()]
@@ -72,7 +72,7 @@ async def timeline(
 @router.get(
     "/v1/graphs/{name}/spread",
     summary="How many vertices a source has reached as time passes",
-    responses=shapes.listing(shapes.Spread, *_ERRORS),
+    responses=shapes.listing(answer_shapes.Spread, *_ERRORS),
 )
 async def spread(
     service: TheService, request: Request, name: Name, query: Annotated[SpreadQuery, Query()]

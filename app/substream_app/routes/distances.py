@@ -7,13 +7,13 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Query, Request, Response
 from pydantic import Field, StrictInt, ValidationError
 
-from substream import parameters
 from substream.errors import SubstreamError
 from substream.graph import Graph
+from substream.parameters.for_questions import DistanceOptions, PathOptions, ProfileOptions
 from substream.results.result import Distances
 from substream.terms import MAX_VERTICES
 from substream_app.service import TheService
-from substream_app.web import shapes
+from substream_app.web import answer_shapes, shapes
 from substream_app.web.answers import arguments, ask
 from substream_app.web.bodies import limited
 from substream_app.web.parameters import (
@@ -31,7 +31,7 @@ _ERRORS = (*QUERY, "vertex_not_found")
 _TABLE_BODY_BYTES = 16 * 2**20
 
 
-@taking(parameters.DistanceOptions)
+@taking(DistanceOptions)
 class DistancesQuery(Shape):
     source: list[str] = Field(
         default_factory=list,
@@ -46,17 +46,17 @@ class PairQuery(Shape):
     target: Target
 
 
-@taking(parameters.PathOptions)
+@taking(PathOptions)
 class PathQuery(PairQuery):
     pass
 
 
-@taking(parameters.ProfileOptions)
+@taking(ProfileOptions)
 class ProfileQuery(PairQuery):
     pass
 
 
-@taking(parameters.PathOptions, as_json=True)
+@taking(PathOptions, as_json=True)
 class TableBody(Parameters):
     sources: list[str | StrictInt] = Field(min_length=1)
     targets: list[str | StrictInt] = Field(min_length=1)
@@ -70,7 +70,7 @@ def distances_of(graph: Graph, query: DistancesQuery) -> Distances:
 @router.get(
     "/v1/graphs/{name}/distances",
     summary="From one vertex to all others, or from all others to one",
-    responses=shapes.listing(shapes.Distances, *_ERRORS),
+    responses=shapes.listing(answer_shapes.Distances, *_ERRORS),
 )
 async def distances(
     service: TheService, request: Request, name: Name, query: Annotated[DistancesQuery, Query()]
@@ -85,7 +85,7 @@ async def distances(
 @router.get(
     "/v1/graphs/{name}/path",
     summary="One best path, edge by edge",
-    responses=shapes.listing(shapes.Path, *_ERRORS),
+    responses=shapes.listing(answer_shapes.Path, *_ERRORS),
 )
 async def path(
     service: TheService, request: Request, name: Name, query: Annotated[PathQuery, Query()]
@@ -100,7 +100,7 @@ async def path(
 @router.get(
     "/v1/graphs/{name}/profile",
     summary="The timetable between two vertices",
-    responses=shapes.listing(shapes.Profile, *_ERRORS),
+    responses=shapes.listing(answer_shapes.Profile, *_ERRORS),
 )
 async def profile(
     service: TheService, request: Request, name: Name, query: Annotated[ProfileQuery, Query()]
@@ -119,7 +119,9 @@ _TABLE_CONTENT = {"application/json": {"schema": TableBody.model_json_schema(), 
 @router.post(
     "/v1/graphs/{name}/table",
     summary="Many sources by many targets",
-    responses=shapes.listing(shapes.Table, *_ERRORS, "table_too_large", "upload_too_large", "bad_request"),
+    responses=shapes.listing(
+        answer_shapes.Table, *_ERRORS, "table_too_large", "upload_too_large", "bad_request"
+    ),
     openapi_extra={"requestBody": {"required": True, "content": _TABLE_CONTENT}},
 )
 async def table(

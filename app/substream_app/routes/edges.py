@@ -5,11 +5,12 @@ from typing import Annotated, Any, Literal
 from fastapi import APIRouter, Header, Query, Request, Response
 from pydantic import Field
 
-from substream import parameters
 from substream.errors import invalid_parameter
+from substream.parameters.for_questions import ActivityOptions
+from substream.parameters.for_uploads import Reading
 from substream.results.export import export_edges
 from substream_app.service import TheService
-from substream_app.web import answers, shapes
+from substream_app.web import answer_shapes, answers, shapes
 from substream_app.web.bodies import FILE_BODY
 from substream_app.web.changes import change
 from substream_app.web.parameters import (
@@ -33,12 +34,12 @@ class ExportQuery(Parameters):
     )
 
 
-@taking(parameters.ActivityOptions)
+@taking(ActivityOptions)
 class ActivityQuery(Shape):
     pass
 
 
-@taking(parameters.Reading)
+@taking(Reading)
 class AppendQuery(Change):
     pass
 
@@ -84,7 +85,7 @@ async def export(
 @router.get(
     "/v1/graphs/{name}/activity",
     summary="Count the edges over time",
-    responses=shapes.listing(shapes.Activity, *QUERY),
+    responses=shapes.listing(answer_shapes.Activity, *QUERY),
 )
 async def activity(
     service: TheService, request: Request, name: Name, query: Annotated[ActivityQuery, Query()]

@@ -6,7 +6,8 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Request, Response
 from pydantic import Field
 
-from substream import parameters
+from substream.parameters.for_questions import Page
+from substream.parameters.for_uploads import Indexing, Uploading
 from substream.queries.asking import page
 from substream_app.service import TheService
 from substream_app.web import shapes
@@ -25,12 +26,12 @@ from substream_app.web.problems import ON_A_GRAPH, QUEUED, READING, documented
 router = APIRouter(tags=["Graphs"])
 
 
-@taking(parameters.Uploading)
+@taking(Uploading)
 class UploadQuery(Change):
     replace: bool = Field(False, description="Replace the graph if the name is taken")
 
 
-@taking(parameters.Page)
+@taking(Page)
 class ListQuery(Numbers):
     pass
 
@@ -54,7 +55,7 @@ async def upload_graph(
     """
     given = {
         "read": query.read_options(),
-        "index": query.of_group(parameters.Indexing),
+        "index": query.of_group(Indexing),
         "replace": query.replace,
     }
     return await change(service, request, name, "upload", query, None, **given)
@@ -67,7 +68,7 @@ async def list_graphs(service: TheService, query: Annotated[ListQuery, Query()])
     `curl localhost:8000/v1/graphs`
     """
     graphs = await asyncio.to_thread(service.catalog.describe_all)
-    first, end = page(len(graphs), query.of_group(parameters.Page))
+    first, end = page(len(graphs), query.of_group(Page))
     return json_response({"total": len(graphs), "results": graphs[first:end]}, query)
 
 

@@ -4,9 +4,10 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
 
-from substream import parameters
+from substream.parameters.for_questions import Page
+from substream.parameters.for_uploads import Indexing
 from substream_app.service import TheService
-from substream_app.web import shapes
+from substream_app.web import answer_shapes, shapes
 from substream_app.web.answers import arguments, ask
 from substream_app.web.changes import change
 from substream_app.web.parameters import (
@@ -20,18 +21,20 @@ from substream_app.web.problems import ON_A_GRAPH, QUERY, QUEUED
 router = APIRouter(tags=["Index"])
 
 
-@taking(parameters.Page)
+@taking(Page)
 class IndexQuery(Shape):
     pass
 
 
-@taking(parameters.Indexing)
+@taking(Indexing)
 class RebuildQuery(Change):
     pass
 
 
 @router.get(
-    "/v1/graphs/{name}/index", summary="Describe the index", responses=shapes.listing(shapes.Index, *QUERY)
+    "/v1/graphs/{name}/index",
+    summary="Describe the index",
+    responses=shapes.listing(answer_shapes.Index, *QUERY),
 )
 async def describe_index(
     service: TheService, request: Request, name: Name, query: Annotated[IndexQuery, Query()]
@@ -55,4 +58,4 @@ async def rebuild_index(
 
     `curl -X PUT 'localhost:8000/v1/graphs/ferries/index?strategy=sketch&substreams=4&wait=60'`
     """
-    return await change(service, request, name, "reindex", query, index=query.of_group(parameters.Indexing))
+    return await change(service, request, name, "reindex", query, index=query.of_group(Indexing))

@@ -8,14 +8,14 @@ from urllib.parse import urlencode
 from fastapi import APIRouter, Query, Request, Response
 from pydantic import Field
 
-from substream import parameters
 from substream.errors import SubstreamError
+from substream.parameters.for_questions import RankingOptions
 from substream.queries.ranking import question_of, ranking_page
 from substream_app.service import Service, TheService
 from substream_app.store.catalog import VersionGone
 from substream_app.store.jobs import Job
-from substream_app.store.rankings import TOP_SIZES, key_of, stored_question
-from substream_app.web import shapes
+from substream_app.store.rankings import TOP_SIZES, job_parameters, key_of, stored_question
+from substream_app.web import answer_shapes, shapes
 from substream_app.web.answers import Version, answer, job_response
 from substream_app.web.parameters import (
     Limit,
@@ -29,7 +29,7 @@ from substream_app.web.problems import QUERY, QUEUED
 router = APIRouter(tags=["Closeness"])
 
 
-@taking(parameters.RankingOptions)
+@taking(RankingOptions)
 class RankingQuery(Shape):
     limit: Limit = 100
     version: int | None = Field(
@@ -37,8 +37,8 @@ class RankingQuery(Shape):
     )
     wait: Wait = 10
 
-    def options(self) -> parameters.RankingOptions:
-        return cast(parameters.RankingOptions, self.of_group(parameters.RankingOptions))
+    def options(self) -> RankingOptions:
+        return cast(RankingOptions, self.of_group(RankingOptions))
 
     def question(self) -> dict[str, Any]:
         return stored_question(self.options())
@@ -54,7 +54,7 @@ class RankingQuery(Shape):
 @router.get(
     "/v1/graphs/{name}/ranking",
     summary="All vertices, ranked",
-    responses=shapes.ACCEPTED | shapes.listing(shapes.Ranking, *QUERY, *QUEUED, "ranking_not_kept"),
+    responses=shapes.ACCEPTED | shapes.listing(answer_shapes.Ranking, *QUERY, *QUEUED, "ranking_not_kept"),
 )
 async def ranking(
     service: TheService, request: Request, name: Name, query: Annotated[RankingQuery, Query()]
@@ -108,8 +108,10 @@ def _kept_or_queued(
         )
     question_of(opened.stored.contents, query.options())  # refused here, and not by a job that fails
     asked = query.model_dump(exclude_defaults=True, exclude={"wait"}) | {"version": number}
-    url = urlencode({name: str(value).lower() if value is True else value for name, value in asked.items()})
-    given = {"question": query.question(), "count": query.top_count()}
+    url = urlencode(
+        {name: str(value).lower() if value is True else value for name, value in asked.items()}, True
+    )
+    given = job_parameters(query.question(), query.top_count())
     job = Job(job_id, "ranking", name, f"/v1/graphs/{name}/ranking?{url}", given)
     try:
         with service.folder.scratch() as scratch:

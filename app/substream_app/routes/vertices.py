@@ -5,9 +5,9 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Request, Response
 from pydantic import Field
 
-from substream import parameters
+from substream.parameters.for_questions import Page
 from substream_app.service import TheService
-from substream_app.web import shapes
+from substream_app.web import answer_shapes, shapes
 from substream_app.web.answers import arguments, ask
 from substream_app.web.parameters import (
     Limit,
@@ -20,7 +20,7 @@ from substream_app.web.problems import QUERY
 router = APIRouter(tags=["Graphs"])
 
 
-@taking(parameters.Page)
+@taking(Page)
 class SearchQuery(Shape):
     search: str = Field("", max_length=1024, description="Part of an id or a name, in any letter case")
     limit: Limit = 100
@@ -29,7 +29,7 @@ class SearchQuery(Shape):
 @router.get(
     "/v1/graphs/{name}/vertices",
     summary="Find vertices by part of an id or a name",
-    responses=shapes.listing(shapes.Vertices, *QUERY),
+    responses=shapes.listing(answer_shapes.Vertices, *QUERY),
 )
 async def vertices(
     service: TheService, request: Request, name: Name, query: Annotated[SearchQuery, Query()]

@@ -13,6 +13,7 @@ from typing import Any, Literal
 
 from substream.errors import SubstreamError
 from substream.storage.durable import jot_down, replace_file, sync_folder, write_new
+from substream.versions.contents import without_quotes
 from substream_app.store.folder import DataFolder
 from substream_app.store.locks import locked
 
@@ -148,7 +149,7 @@ class Jobs:
                 error = job.error and SubstreamError(job.error["code"], detail).problem()
                 with self.folder.scratch() as scratch:
                     self._write_done(
-                        replace(job, error=error, result=job.result and job.result | {"warnings": []}),
+                        replace(job, error=error, result=job.result and without_quotes(job.result)),
                         scratch,
                     )
 

@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any, cast
 
 from substream.errors import SubstreamError
-from substream.keywords import defaults_of
 from substream.machine.arrays import Array
 from substream.model.texts import Texts
-from substream.parameters import RankingOptions
+from substream.parameters.for_questions import RankingOptions
+from substream.parameters.keywords import defaults_of
 from substream.queries.ranking import Standings
 from substream.results.columns import Ready
 from substream.results.result import Columns
@@ -33,6 +33,18 @@ def stored_question(asked: RankingOptions) -> dict[str, Any]:
         for name, value in asked.items()
         if name in _ALWAYS_NAMED or (name not in _PRESENTATION and value not in (defaults[name], []))
     }
+
+
+def job_parameters(question: dict[str, Any], count: int | None) -> dict[str, Any]:
+    """The first release would take a `question` and overlook its newer parameters. On these jobs it fails."""
+    return {
+        "question" if question.keys() <= set(_ALWAYS_NAMED) else "newer_question": question,
+        "count": count,
+    }
+
+
+def question_in(parameters: dict[str, Any]) -> dict[str, Any]:
+    return dict(parameters.get("question") or parameters["newer_question"])
 
 
 def options_of(question: dict[str, Any]) -> RankingOptions:
@@ -61,10 +73,13 @@ class KeptRankings:
 
     def write(self, known: Standings, scratch: Path) -> None:
         arrays: dict[str, Array] = {"scores": known.scores}
+        if known.errors is not None:
+            arrays["errors"] = known.errors
         for name, column in known.labels(slice(None)).items():
             arrays[f"{name}.offsets"], arrays[f"{name}.utf8"] = Texts.of(column.arrow())
         entry = write_arrays(scratch / _ARRAYS, arrays, may_be_lost=True)
         about = {"total": known.total, "vertices": known.vertices, "edges": known.edges}
+        about |= {"samples": known.samples} if known.samples else {}
         (scratch / _ENTRY).write_text(json.dumps(entry | {"about": about}))
 
     def keep(self, name: str, key: str, scratch: Path, most: int) -> None:
@@ -96,4 +111,4 @@ def _standings(home: Path) -> Standings:
     def labels(rows: slice) -> Columns:
         return {name: Ready(column[rows]) for name, column in texts.items()}
 
-    return Standings(arrays["scores"], labels, **entry["about"])
+    return Standings(arrays["scores"], labels, errors=arrays.get("errors"), **entry["about"])

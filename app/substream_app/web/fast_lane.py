@@ -11,8 +11,8 @@ from fastapi.routing import APIRoute
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from substream.errors import SubstreamError
-from substream.keywords import members
-from substream.parameters import Page, Window
+from substream.parameters.for_questions import Page, Window
+from substream.parameters.keywords import members
 from substream.queries.asking import page
 from substream_app.routes.distances import DistancesQuery, distances_of
 from substream_app.service import Service

@@ -10,8 +10,8 @@ from fastapi import Path, Request
 from pydantic import BaseModel, ConfigDict, Field, StrictInt, WithJsonSchema, create_model
 
 from substream.errors import invalid_parameter
-from substream.keywords import About, members
-from substream.parameters import Reading
+from substream.parameters.for_uploads import Reading
+from substream.parameters.keywords import About, members
 from substream.reading.options import ReadOptions
 from substream.terms import MAX_ROWS
 from substream_app.store.folder import NAME_PATTERN

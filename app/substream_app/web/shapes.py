@@ -1,10 +1,10 @@
-"""The shapes of answers, for the OpenAPI file. Answers are written from arrays, not through these."""
+"""The shapes of graphs, jobs and previews, for the OpenAPI file. Answers are written from arrays, not through these."""
 
 from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, WithJsonSchema
 
-from substream.terms import Direction, Measure, Metric, Strategy, TimeUnit
+from substream.terms import Strategy, TimeUnit
 from substream_app.store.jobs import Kind, Status
 from substream_app.web.answers import ARROW, CSV, JSON
 from substream_app.web.problems import documented
@@ -88,43 +88,6 @@ class Jobs(Shape):
     results: list[Job]
 
 
-class Answer(Shape):
-    graph: str
-    version: int
-
-
-class Vertex(Shape):
-    vertex: str
-    name: StopName = None
-
-
-class Vertices(Answer):
-    total: int
-    results: list[Vertex]
-
-
-class Distance(Vertex):
-    distance: Exact
-    time: Date = None
-    source: str | None = Field(None, description="With several sources: the one that gives the distance")
-    source_name: StopName = None
-
-
-class Substream(Shape):
-    id: int
-    edges: int
-
-
-class Distances(Answer):
-    metric: Metric
-    source: str | None = None
-    sources: list[str] | None = None
-    target: str | None = None
-    reached: int
-    substream: Substream | None
-    results: list[Distance]
-
-
 class Connection(Shape):
     departure: Exact
     arrival: Exact
@@ -137,103 +100,6 @@ class Edge(Connection):
     target: str
     source_name: StopName = None
     target_name: StopName = None
-
-
-class Path(Answer):
-    metric: Metric
-    source: str
-    target: str
-    distance: Exact | None
-    time: Date = None
-    edges: list[Edge]
-
-
-class Table(Answer):
-    metric: Metric
-    sources: list[str]
-    targets: list[str]
-    distances: list[list[Exact | None]]
-
-
-class Profile(Answer):
-    source: str
-    target: str
-    total: int
-    results: list[Connection]
-
-
-class VertexCloseness(Vertex):
-    closeness: float
-
-
-class Closeness(Answer):
-    direction: Direction
-    results: list[VertexCloseness]
-
-
-class Rank(Vertex):
-    rank: int
-    closeness: float | None = None
-    reach: float | None = None
-    reachable_edges: float | None = None
-
-
-class Ranking(Answer):
-    measure: Measure
-    direction: Direction
-    total: int
-    summary: dict[Literal["mean", "max", "sum"], float] | None = None
-    results: list[Rank]
-
-
-class Stretch(Shape):
-    start: Exact
-    end: Exact
-    start_time: Date = None
-    end_time: Date = None
-
-
-class StretchReach(Stretch):
-    reach: int
-
-
-class StretchCloseness(StretchReach):
-    closeness: float
-
-
-class StretchEdges(Stretch):
-    edges: int
-
-
-class Timeline(Answer):
-    vertex: str
-    window: Exact
-    step: Exact
-    total: int
-    results: list[StretchCloseness]
-
-
-class Spread(Answer):
-    source: str
-    results: list[StretchReach]
-
-
-class Activity(Answer):
-    results: list[StretchEdges]
-
-
-class SubstreamSize(Substream):
-    direction: Direction
-    vertices: int
-
-
-class Index(Answer, IndexSummary):
-    sketch_size: int
-    seed: int
-    appended_edges: int = Field(description="Read after each substream, until the index is next built")
-    mean_edges_read: dict[Direction, float] = Field(description="By a query, over all vertices")
-    substream_bytes: dict[Direction, int]
-    results: list[SubstreamSize]
 
 
 class Preview(Shape):

@@ -1,0 +1,64 @@
+"""The keywords of an upload: how its file is read, and how its index is built."""
+
+from typing import Annotated, Literal, TypedDict
+
+from substream.parameters.keywords import About
+from substream.terms import (
+    MAX_SEED,
+    MAX_SKETCH_SIZE,
+    MAX_SUBSTREAMS,
+    Length,
+    Strategy,
+    TimeUnit,
+)
+
+
+class Reading(TypedDict, total=False):
+    """None means "not given": the file decides, or the default holds. `reading.options` checks these."""
+
+    columns: Annotated[
+        str | None,
+        About(
+            "By position, `time,source,target` (`-` skips one), "
+            "or by header, `source:from,target:to,time:dep`",
+            metavar="ROLES",
+        ),
+    ]
+    directed: Annotated[bool | None, About("Whether a row is one way, or stored in both. Default: one way")]
+    transition: Annotated[
+        Length | None, About("How long an edge takes, if no column says. Default: 1", metavar="LENGTH")
+    ]
+    time_unit: Annotated[TimeUnit | None, About("Numeric times count this unit since 1970")]
+    timezone: Annotated[
+        str | None, About("For dates without a zone, and in answers. Default: UTC", metavar="ZONE")
+    ]
+    date_format: Annotated[
+        str | None, About("`dmy`, `mdy`, `ymd`, or a pattern such as `%d/%m/%Y %H:%M`", metavar="ORDER")
+    ]
+    date: Annotated[str | None, About("The service day of a GTFS feed. Default: its busiest", metavar="DAY")]
+    on_error: Annotated[Literal["fail", "skip"] | None, About("What a bad row does. Default: fail")]
+    encoding: Annotated[
+        str | None, About("Such as `cp1250` or `shift_jis`. Default: from the bytes", metavar="NAME")
+    ]
+    delimiter: Annotated[
+        str | None, About("A character, or `tab` or `space`. Default: from the text", metavar="MARK")
+    ]
+    decimal: Annotated[
+        Literal[".", ","] | None, About("The decimal mark, where the numbers leave it open", metavar="MARK")
+    ]
+    member: Annotated[str | None, About("The file of an archive, or the sheet of a workbook", metavar="NAME")]
+
+
+class Indexing(TypedDict, total=False):
+    strategy: Annotated[
+        Strategy, About("How vertices are given substreams. All give the same answers", "auto")
+    ]
+    substreams: Annotated[
+        int | None, About("How many. Default: automatic", metavar="COUNT", least=1, most=MAX_SUBSTREAMS)
+    ]
+    sketch_size: Annotated[int, About("For the `sketch` strategy", 8, "COUNT", 1, MAX_SKETCH_SIZE)]
+    seed: Annotated[int, About("For the `sketch` strategy", 0, "NUMBER", 0, MAX_SEED)]
+
+
+class Uploading(Reading, Indexing, total=False):
+    pass
