@@ -17,7 +17,7 @@ def part(progress: Progress, start: float, end: float) -> Progress:
 
 
 WATCHER: ContextVar[Progress] = ContextVar("watcher", default=silent)
-"""The progress of the questions that take no `progress`. Whoever runs one sets this, to be able to stop it."""
+"""The progress of the questions that take no `progress`. Whoever runs one sets this, to stop it."""
 
 
 def checkpoint() -> None:

@@ -10,7 +10,7 @@ from substream.ranking.ranker import Shard
 from substream.storage.durable import replace_file
 
 _PLAN, _FINISHED = "plan-2.json", "shard-2-"
-"""The number rises when sources are shared out in another way. A ranking that is under way then starts again."""
+"""The number rises when sources are shared out in another way. An open ranking then starts again."""
 
 
 class Shards:

@@ -1,4 +1,4 @@
-"""The shapes of graphs, jobs and previews, for the OpenAPI file. Answers are written from arrays, not through these."""
+"""The shapes of graphs, jobs and previews, for the OpenAPI file. No answer is written through these."""
 
 from typing import Annotated, Any, Literal
 
