@@ -11,6 +11,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 
+from substream.machine.kernel_cache import cached
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _NAMED_TUPLE = re.compile(rb"\nclass \w+\(NamedTuple\):(?:\s*\n    .*)*")
@@ -27,12 +29,8 @@ def lean_kernel(function: Function) -> Function:
 
 
 def _compiled(function: Function, **options: bool) -> Function:
-    # Numba reads the folder while it decorates. Putting it back leaves the user's own kernels alone.
-    theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder())
-    try:
-        return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function))
-    finally:
-        numba.config.CACHE_DIR = theirs
+    compiled = numba.njit(nogil=True, error_model="numpy", **options)(function)
+    return cast(Function, cached(compiled, cache_folder))
 
 
 def inlined(function: Function) -> Function:

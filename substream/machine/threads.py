@@ -6,17 +6,24 @@ import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
+from contextvars import copy_context
+from functools import cache
 from typing import TypeVar
+
+from substream.machine.cgroups import cpu_quota
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 
 _PROMPT_EDGES = 1_000_000
 _current_core = ctypes.PyDLL(None).sched_getcpu if hasattr(os, "sched_setaffinity") else None
+_quota = cache(cpu_quota)
 
 
 def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """Those that this process may run on, or fewer if its container has a quota."""
+    allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min(allowed, _quota() or allowed)
 
 
 def elsewhere() -> Callable[[], None]:
@@ -54,8 +61,9 @@ def in_parallel(work: Callable[[Item], Outcome], items: Sequence[Item], threads:
         leave()
         take_turns()
 
+    # In the caller's context, so that whoever watches it can stop these too.
     others = [
-        threading.Thread(target=help_out, args=(elsewhere(),))
+        threading.Thread(target=copy_context().run, args=(help_out, elsewhere()))
         for _ in range(min(threads or cores(), len(items)) - 1)
     ]
     for thread in others:
