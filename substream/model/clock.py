@@ -11,6 +11,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from substream.errors import invalid_parameter
+from substream.model.spans import spelled_seconds
 from substream.terms import Length, Moment, TimeUnit
 
 UNIT_DIGITS: dict[str, int] = {"s": 0, "ms": 3, "us": 6, "ns": 9}
@@ -18,16 +19,8 @@ UNIT_DIGITS: dict[str, int] = {"s": 0, "ms": 3, "us": 6, "ns": 9}
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MICROSECOND = timedelta(microseconds=1)
-_SECONDS: dict[str, Fraction | int] = {
-    "ms": Fraction(1, 1000),
-    "s": 1,
-    "m": 60,
-    "min": 60,
-    "h": 3600,
-    "d": 86_400,
-    "w": 604_800,
-}
-_LENGTH_PART = re.compile(r"([0-9]{1,20}(?:\.[0-9]{1,20})?) *(ms|min|s|m|h|d|w) *")
+_TWO_FACED = re.compile(r"[0-9],[0-9]{3}|^[^P]*[0-9] *M\b")
+"""`1,500s` may be thousands, and `1M` a month."""
 _SECOND_FRACTION = re.compile(r"(?<=:\d\d)[.,](\d{1,30})")
 
 
@@ -77,7 +70,7 @@ class Clock:
         return self._seconds_as_ticks(seconds, parameter)
 
     def length(self, value: Length, parameter: str) -> Fraction:
-        """A number or a duration such as `90m` as exact ticks."""
+        """A number or a duration such as `90m` or `2 hours` as exact ticks."""
         number = _exact(value)
         seconds = _duration_seconds(value) if number is None else None
         if number is not None and number >= 0:
@@ -134,6 +127,5 @@ def _duration_seconds(value: object) -> Fraction | None:
     text = str(value).strip()
     if clock := re.fullmatch(r"([0-9]{1,20}):([0-5][0-9]):([0-5][0-9](?:\.[0-9]{1,20})?)", text):
         return 3600 * int(clock[1]) + 60 * int(clock[2]) + Fraction(clock[3])
-    if not text or _LENGTH_PART.sub("", text):
-        return None
-    return sum((Fraction(count) * _SECONDS[unit] for count, unit in _LENGTH_PART.findall(text)), Fraction(0))
+    seconds = None if _TWO_FACED.search(text) else spelled_seconds(text)
+    return None if seconds is None else Fraction(seconds)

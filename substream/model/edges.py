@@ -1,6 +1,6 @@
 """A temporal graph as plain arrays: what reading gives, and what an index is built from."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,6 +9,7 @@ import pyarrow as pa
 from substream.machine.arrays import Array, Int32s, Int64s, frozen
 from substream.machine.sorting import is_sorted, stable_order
 from substream.model.clock import Clock
+from substream.model.doubts import Doubt
 
 MAX_SPAN = 2**63 - 3
 """The most ticks from first departure to last arrival. Kernels keep the values above it as marks."""
@@ -48,8 +49,20 @@ class EdgeList:
     names: pa.LargeStringArray | None = None
     """Each vertex's name for people, such as a stop's, without nulls."""
     read_as: dict[str, Any] = field(default_factory=dict)
-    """What the reader decided, as plain JSON values. Holds no vertex id."""
-    warnings: tuple[str, ...] = ()
+    """What the reader decided, as plain JSON values. Only its `where` can hold a vertex's id."""
+    doubts: tuple[Doubt, ...] = ()
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(doubt.message for doubt in self.doubts)
+
+
+def coarsest(edges: Edges, clock: Clock) -> tuple[Edges, Clock]:
+    """The same times, with no more decimals than they need."""
+    while clock.decimals and not (edges.departure % 10).any() and not (edges.arrival % 10).any():
+        edges = Edges(edges.tail, edges.head, edges.departure // 10, edges.arrival // 10)
+        clock = replace(clock, decimals=clock.decimals - 1)
+    return edges, clock
 
 
 def by_departure(edges: Edges) -> Edges:

@@ -1,5 +1,6 @@
 """The keywords of an upload: how its file is read, and how its index is built."""
 
+from collections.abc import Sequence
 from typing import Annotated, Literal, TypedDict
 
 from substream.parameters.keywords import About
@@ -11,6 +12,9 @@ from substream.terms import (
     Strategy,
     TimeUnit,
 )
+
+MAX_CONDITIONS = 100
+TransitionUnit = Literal["ms", "s", "m", "h", "d"]
 
 
 class Reading(TypedDict, total=False):
@@ -33,7 +37,11 @@ class Reading(TypedDict, total=False):
         str | None, About("For dates without a zone, and in answers. Default: UTC", metavar="ZONE")
     ]
     date_format: Annotated[
-        str | None, About("`dmy`, `mdy`, `ymd`, or a pattern such as `%d/%m/%Y %H:%M`", metavar="ORDER")
+        str | None,
+        About(
+            "`dmy`, `mdy`, `ymd`, `serial` for a spreadsheet's day numbers, or such as `%d/%m/%Y %H:%M`",
+            metavar="ORDER",
+        ),
     ]
     date: Annotated[str | None, About("The service day of a GTFS feed. Default: its busiest", metavar="DAY")]
     on_error: Annotated[Literal["fail", "skip"] | None, About("What a bad row does. Default: fail")]
@@ -46,7 +54,35 @@ class Reading(TypedDict, total=False):
     decimal: Annotated[
         Literal[".", ","] | None, About("The decimal mark, where the numbers leave it open", metavar="MARK")
     ]
-    member: Annotated[str | None, About("The file of an archive, or the sheet of a workbook", metavar="NAME")]
+    member: Annotated[
+        str | None,
+        About("The file of an archive, several as in `*.txt`, or the sheet of a workbook", metavar="NAME"),
+    ]
+    every: Annotated[
+        Length | None,
+        About("A row is a contact that gives an edge this often, up to its `until`", metavar="LENGTH"),
+    ]
+    bipartite: Annotated[
+        bool | None, About("Sources and targets are different kinds, and each id gets its column's name")
+    ]
+    split: Annotated[
+        str | None, About("A character at which a target cell parts into several targets", metavar="MARK")
+    ]
+    missing: Annotated[
+        str | None,
+        About("Ids that mean not known, with commas between. Their rows are left out", metavar="IDS"),
+    ]
+    where: Annotated[
+        str | Sequence[str] | None,
+        About(
+            "Keep the rows with this text in this column. If repeated, one value of each column must match",
+            metavar="COLUMN:VALUE",
+            most=MAX_CONDITIONS,
+        ),
+    ]
+    transition_unit: Annotated[
+        TransitionUnit | None, About("What a transition column counts. Default: the unit of the times")
+    ]
 
 
 class Indexing(TypedDict, total=False):

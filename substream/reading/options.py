@@ -2,19 +2,34 @@
 
 import codecs
 import re
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, fields
 from datetime import date as Day
-from typing import Literal
+from typing import Literal, get_args
 from zoneinfo import ZoneInfo
 
 from substream.errors import SubstreamError, invalid_parameter
 from substream.model.clock import UNIT_DIGITS, Clock
+from substream.parameters.for_uploads import MAX_CONDITIONS, TransitionUnit
 from substream.terms import Length, TimeUnit
 
-ROLES = ("source", "target", "time", "transition", "arrival", "date")
+DAY_PARTS, CLOCK_PARTS = ("year", "month", "day"), ("hour", "minute", "second")
+ROLES = ("source", "target", "time", "transition", "arrival", "until", "date", *DAY_PARTS, *CLOCK_PARTS)
+ROW_RULES = ("every", "bipartite", "split", "missing", "where", "transition_unit")
+"""What a row means. These are in `read_as`, and in a job, only where they were given."""
+SERIAL = "serial"
+"""The `date_format` of a spreadsheet's day numbers."""
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 DELIMITERS = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|", "space": " "}
 _SKIP = "-"
+_SWITCHES = ("directed", "bipartite")
+_NO_TEXTS = (*_SWITCHES, "transition", "every", "where")
+_CLASHES = (
+    ("transition", "arrival"),
+    ("arrival", "until"),
+    *(("date", part) for part in DAY_PARTS),
+    *(("time", part) for part in CLOCK_PARTS),
+)
 
 
 @dataclass(frozen=True)
@@ -33,14 +48,33 @@ class ReadOptions:
     delimiter: str | None = None
     decimal: Literal[".", ","] | None = None
     member: str | None = None
+    every: Length | None = None
+    bipartite: bool | None = None
+    split: str | None = None
+    missing: str | None = None
+    where: str | Sequence[str] | None = None
+    transition_unit: TransitionUnit | None = None
+
+    @property
+    def conditions(self) -> list[str]:
+        return [self.where] if isinstance(self.where, str) else list(self.where or ())
 
     def __post_init__(self) -> None:
         if self.transition is not None:
             Clock(unit="s").length(self.transition, "transition")
-        if self.directed not in (None, True, False):
-            raise invalid_parameter("directed", f"`directed` is {self.directed!r}. Give true or false.")
-        for name in (field.name for field in fields(self) if field.name not in ("directed", "transition")):
-            value = getattr(self, name)
+        if self.every is not None and not Clock(unit="s").length(self.every, "every"):
+            raise invalid_parameter(
+                "every", "`every` is 0. Give a positive number, or a duration such as 20s."
+            )
+        for name in _SWITCHES:
+            if getattr(self, name) not in (None, True, False):
+                raise invalid_parameter(name, f"`{name}` is {getattr(self, name)!r}. Give true or false.")
+        texts = [(it.name, getattr(self, it.name)) for it in fields(self) if it.name not in _NO_TEXTS]
+        several = isinstance(self.where, list | tuple)
+        if several and len(self.conditions) > MAX_CONDITIONS:
+            raise invalid_parameter("where", f"Give `where` at most {MAX_CONDITIONS} times.")
+        texts += [("where", str(it)) for it in self.conditions] if several else [("where", self.where)]
+        for name, value in texts:
             if value is None:
                 continue
             if not isinstance(value, str) or not value:
@@ -74,17 +108,29 @@ def parse_columns(columns: str) -> dict[str, int | str]:
         fault = f"has the unknown role {unknown[0]!r}"
     elif len(roles) < len(pairs) or len(set(roles.values())) < len(roles):
         fault = "uses a role or a column twice"
-    elif missing := [role for role in ROLES[:3] if role not in roles]:
-        fault = f"lacks the role `{missing[0]}`"
-    elif "transition" in roles and "arrival" in roles:
-        fault = "has both `transition` and `arrival`"
+    elif missing := _lacking(roles):
+        fault = f"lacks the role `{missing}`"
+    elif clashes := [pair for pair in _CLASHES if set(pair) <= set(roles)]:
+        fault = "has both `{}` and `{}`".format(*clashes[0])
     else:
         return roles
     raise invalid_parameter(
         "columns",
-        f"`columns` {fault}. Give source, target, time and, if the file has it, transition or arrival: "
+        f"`columns` {fault}. Give source, target, time and perhaps transition, arrival or until: "
         "by position as in `time,source,-,target`, or by header as in `source:from,target:to,time:dep`.",
     )
+
+
+def _lacking(roles: Collection[str]) -> str | None:
+    """The parts of a date stand in for `time`, and each needs the larger ones."""
+    needed = ["source", "target"]
+    if "year" in roles or "month" in roles:
+        needed += ["year", "month"]
+    elif set(CLOCK_PARTS).isdisjoint(roles):
+        needed.append("time")
+    elif "day" not in roles:
+        needed.append("date")
+    return next((role for role in needed if role not in roles), None)
 
 
 def spell_columns(positions: dict[str, int], header: list[str] | None = None) -> str:
@@ -110,15 +156,21 @@ def _remedy(name: str, value: str) -> str | None:
             parse_columns(value)
         case "time_unit" if value not in UNIT_DIGITS:
             return "s, ms, us or ns"
+        case "transition_unit" if value not in get_args(TransitionUnit):
+            return "ms, s, m, h or d"
+        case "split" if len(value) != 1:
+            return "one character, such as ; or |"
+        case "where" if not value.partition(":")[0].strip() or ":" not in value:
+            return "a column's name or position, a colon and the text to keep, as in event:add"
         case "on_error" if value not in ("fail", "skip"):
             return "fail or skip"
         case "decimal" if value not in (".", ","):
             return "a point or a comma"
         case "delimiter" if not re.fullmatch(r"[\x01-\t\x1f !#-/:-@\[-`{-~]", delimiter_character(value)):
             return f"one punctuation character, or one of {', '.join(DELIMITERS)}"
-        case "date_format" if value not in DATE_ORDERS and not _is_date_pattern(value):
+        case "date_format" if value not in (*DATE_ORDERS, SERIAL) and not _is_date_pattern(value):
             return (
-                "dmy, mdy, ymd, or a pattern with a year, a month and a day, such as %d/%m/%Y %H:%M. "
+                "dmy, mdy, ymd, serial, or a pattern with a year, a month and a day, such as %d/%m/%Y %H:%M. "
                 "Its codes are %Y %y %m %b %B %d %H %I %M %S %f %p %z %a %A"
             )
         case "timezone" | "date" | "encoding":

@@ -6,22 +6,25 @@ from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 from typing import IO, Any, TypeVar
 
 import pyarrow as pa
 
 from substream.machine.threads import elsewhere
+from substream.model.doubts import Doubt, choices, described
 from substream.model.edges import EdgeList
 from substream.progress import Progress, silent
 from substream.reading.cells.dates import MonthComesFirst
-from substream.reading.cells.table import SAMPLE_ROWS, Batch, Table
-from substream.reading.formats.detection import open_file
+from substream.reading.cells.table import SAMPLE_ROWS, Batch, no_edges
+from substream.reading.formats.detection import open_file, within_member
 from substream.reading.formats.in_memory import memory_table
+from substream.reading.formats.table_rows import TableRows, find_rows
 from substream.reading.heartbeat import Heartbeat
-from substream.reading.options import ReadLimits, ReadOptions
+from substream.reading.options import ROW_RULES, ReadLimits, ReadOptions
 from substream.reading.unpacking.compression import Intake
-from substream.reading.values.row_reader import RowReader, find_rows
+from substream.reading.values.row_reader import RowReader
 
 Result = TypeVar("Result")
 
@@ -48,7 +51,8 @@ def read_more(
 ) -> EdgeList:
     """Read a further piece of the graph whose first upload gave `read_as`, in that graph's unit."""
     source = _rereadable(source)
-    options = replace(options, on_error=options.on_error or read_as.get("on_error"))
+    unset = [name for name in ("on_error", *ROW_RULES) if getattr(options, name) in (None, [], ())]
+    options = replace(options, **{name: read_as.get(name) for name in unset})
     with Heartbeat(progress) as heart:
         graph = _in_either_date_order(lambda chosen: _read(source, read_as, chosen, limits, heart), options)
     heart.share = 1.0
@@ -85,22 +89,28 @@ def _in_either_date_order(read: Callable[[ReadOptions], Result], options: ReadOp
 
 
 def _preview(source: object, options: ReadOptions, limits: ReadLimits, truncated: bool) -> dict[str, Any]:
-    with _opened(source, options, Intake(limits, truncated), {}) as table:
-        top, first, _ = find_rows(table, options)
-        reader = RowReader(table, top, first, options, limits, {})
-        reader.add(first.take(slice(SAMPLE_ROWS)))
-        graph = reader.finish(lambda: None)
-        rows = first.rows(PREVIEW_ROWS)
-    warnings = list(graph.warnings)
-    if doubt := reader.times.doubt():
-        warnings.append(f"Unless a later row settles it, an upload is refused: {doubt.detail}")
+    with _opened(source, options, Intake(limits, truncated), {}) as tables:
+        first = next(tables)
+        reader = RowReader(first, options, limits, {})
+        rows = first.first.rows(PREVIEW_ROWS)
+        for batch in chain.from_iterable(map(reader.begin, chain([first], tables))):
+            reader.add(batch.take(slice(SAMPLE_ROWS)))
+            if not reader.has_edges and (options.where or options.missing):
+                reader.add(batch.take(slice(SAMPLE_ROWS, None)))
+            if reader.has_edges or not (options.where or options.missing):
+                break
+        graph = reader.finish(lambda: None, PREVIEW_ROWS)
+    doubts = list(graph.doubts)
+    if refusal := reader.times.refusal():
+        words = f"Unless a later row settles it, an upload is refused: {refusal.detail}"
+        doubts.insert(0, Doubt("date_order", words, choices("date_format", *refusal.extra["candidates"])))
     roles = {at: role for role, at in reader.layout.positions.items()}
-    width = max(len(top.header or ()), *map(len, rows))
+    width = max(len(first.header or ()), *map(len, rows))
     edges = zip(*(column[:PREVIEW_ROWS].tolist() for column in graph.edges), strict=True)
     return {
         "read_as": graph.read_as,
-        "warnings": warnings,
-        "header": top.header,
+        **described(doubts),
+        "header": first.header,
         "roles": [roles.get(at) for at in range(width)],
         "rows": rows,
         "edges": [
@@ -124,43 +134,60 @@ def warm_up() -> None:
 def _read(
     source: object, earlier: dict[str, Any], options: ReadOptions, limits: ReadLimits, heart: Heartbeat
 ) -> EdgeList:
-    with _opened(source, options, Intake(limits, pulse=heart.pulse), earlier) as table:
-        top, first, others = find_rows(table, options)
-        reader = RowReader(table, top, first, options, limits, earlier)
-        with closing(_read_ahead(first, others)) as batches:
-            for batch in batches:
-                reader.add(batch)
-                heart.share = max(heart.share, 0.9 * min(1.0, table.share() if table.share else 0.0))
-                heart.pulse()
-    if doubt := reader.times.doubt():
-        raise doubt
+    with _opened(source, options, Intake(limits, pulse=heart.pulse), earlier) as tables:
+        first = next(tables)
+        reader = RowReader(first, options, limits, earlier)
+        for rows in chain([first], tables):
+            share = rows.table.share or (lambda: 0.0)
+            with within_member(rows.table.member), closing(_read_ahead(reader.begin(rows))) as batches:
+                for batch in batches:
+                    reader.add(batch)
+                    heart.share = max(heart.share, 0.9 * min(1.0, share()))
+                    heart.pulse()
+    if refusal := reader.times.refusal():
+        raise refusal
     return reader.finish(heart.pulse)
 
 
 @contextmanager
-def _opened(source: object, options: ReadOptions, intake: Intake, earlier: dict[str, Any]) -> Iterator[Table]:
+def _opened(
+    source: object, options: ReadOptions, intake: Intake, earlier: dict[str, Any]
+) -> Iterator[Iterator[TableRows]]:
+    """At least one table, and several only for the files of an archive."""
     file: IO[bytes]
     if isinstance(source, str | os.PathLike):
         file = Path(source).open("rb")  # noqa: SIM115
     elif isinstance(source, bytes | bytearray | memoryview):
         file = io.BytesIO(source)
     else:
-        yield memory_table(source, intake)
+        yield iter([find_rows(memory_table(source, intake), options)])
         return
     with file:
-        size = file.seek(0, os.SEEK_END) if file.seekable() else 0
-        if size:
-            file.seek(0)
-        table = open_file(file, options, intake, earlier)
-        table.share = table.share or (lambda: file.tell() / size if size else 0.0)
-        yield table
+        yield _with_rows(file, options, intake, earlier)
 
 
-def _read_ahead(first: Batch, others: Iterator[Batch]) -> Generator[Batch, None, None]:
+def _with_rows(
+    file: IO[bytes], options: ReadOptions, intake: Intake, earlier: dict[str, Any]
+) -> Iterator[TableRows]:
+    size = file.seek(0, os.SEEK_END) if file.seekable() else 0
+    if size:
+        file.seek(0)
+    found = False
+    for table in open_file(file, options, intake, earlier):
+        if table.member or not table.share:
+            table.share = lambda: file.tell() / size if size else 0.0
+        with within_member(table.member):
+            yield find_rows(table, options)
+            found = True
+    if not found:
+        raise no_edges("No file that `member` matches holds an edge")
+
+
+def _read_ahead(batches: Iterator[Batch]) -> Generator[Batch, None, None]:
     """A second thread unpacks and splits the next batch while this one is parsed."""
     with ThreadPoolExecutor(1, "substream-reading", elsewhere()) as pool:
-        batch: Batch | None = first
+        batch = next(batches, None)
         while batch is not None:
-            following = pool.submit(next, others, None)
+            following = pool.submit(next, batches, None)
             yield batch
             batch = following.result()

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -12,8 +13,7 @@ from substream.index.tail import cut_for
 from substream.machine.arrays import Array
 from substream.machine.arrow import from_numpy
 from substream.machine.layout import forever_of
-from substream.model.clock import Clock
-from substream.model.edges import MAX_SPAN, EdgeList, Edges, by_departure, concatenated
+from substream.model.edges import MAX_SPAN, EdgeList, Edges, by_departure, coarsest, concatenated
 from substream.model.texts import Texts
 from substream.model.vertices import Vertices
 from substream.progress import Progress, silent
@@ -27,9 +27,9 @@ def append(
     """The edges join the tail if they can. Otherwise the index is built again, with the tail folded in."""
     decimals = max(graph.clock.decimals, piece.clock.decimals)
     edges = _finer(piece.edges, decimals - piece.clock.decimals)
-    warnings = piece.warnings or graph.warnings
+    doubts = piece.doubts or graph.doubts
     if decimals == graph.clock.decimals and piece.names is None and _fits_the_tail(graph, edges, piece.ids):
-        return replace(_with_tail(graph, edges, piece.ids), warnings=warnings)
+        return replace(_with_tail(graph, edges, piece.ids), doubts=doubts)
 
     old = graph.edge_list()
     ids, renumber = _merged(old.ids, piece.ids)
@@ -47,7 +47,7 @@ def append(
                 tables.append(given)
         names = pa.concat_arrays(tables).take(from_numpy(which))
     clock = replace(graph.clock, decimals=decimals)
-    merged = replace(old, edges=edges, ids=ids, names=names, clock=clock, warnings=warnings)
+    merged = replace(old, edges=edges, ids=ids, names=names, clock=clock, doubts=doubts)
     return build_contents(merged, graph.index.settings, threads, progress)
 
 
@@ -69,7 +69,19 @@ def erase_vertex(
     number = Vertices(Texts.of(old.ids)).require(vertex, "vertex")
     kept = _keeping(old, (old.edges.tail != number) & (old.edges.head != number))
     # Warnings quote rows, and so may hold the id.
-    return build_contents(replace(kept, warnings=()), graph.index.settings, threads, progress)
+    kept = replace(kept, doubts=(), read_as=_without_mention(kept.read_as, vertex))
+    return build_contents(kept, graph.index.settings, threads, progress)
+
+
+def _without_mention(read_as: dict[str, Any], vertex: str) -> dict[str, Any]:
+    """A column's last condition stays, or appends would take every row."""
+    if "where" not in read_as:
+        return read_as
+    others = [it for it in read_as["where"] if it.partition(":")[2] != vertex]
+    covered = {it.partition(":")[0] for it in others}
+    return read_as | {
+        "where": [it for it in read_as["where"] if it in others or it.partition(":")[0] not in covered]
+    }
 
 
 def _fits_the_tail(graph: Contents, edges: Edges, ids: pa.Array) -> bool:
@@ -150,15 +162,8 @@ def _keeping(graph: EdgeList, kept: Array) -> EdgeList:
     edges = graph.edges.take(kept)
     used = np.zeros(len(graph.ids), np.bool_)
     used[edges.tail] = used[edges.head] = True
-    edges, clock = _coarsest(_renumbered(edges, np.cumsum(used, dtype=np.int32) - 1), graph.clock)
+    edges, clock = coarsest(_renumbered(edges, np.cumsum(used, dtype=np.int32) - 1), graph.clock)
     ids, names = (
         None if texts is None else pc.filter(texts, from_numpy(used)) for texts in (graph.ids, graph.names)
     )
     return replace(graph, edges=edges, ids=ids, names=names, clock=clock)
-
-
-def _coarsest(edges: Edges, clock: Clock) -> tuple[Edges, Clock]:
-    while clock.decimals and not (edges.departure % 10).any() and not (edges.arrival % 10).any():
-        edges = Edges(edges.tail, edges.head, edges.departure // 10, edges.arrival // 10)
-        clock = replace(clock, decimals=clock.decimals - 1)
-    return edges, clock

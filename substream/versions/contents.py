@@ -13,6 +13,7 @@ from substream.index.settings import IndexSettings
 from substream.index.tail import Tail, schedule_tail
 from substream.machine.threads import watched
 from substream.model.clock import Clock
+from substream.model.doubts import Doubt, described
 from substream.model.edges import EdgeList, Edges, by_departure, concatenated
 from substream.model.texts import Texts
 from substream.model.vertices import Vertices
@@ -53,7 +54,7 @@ class Contents:
     clock: Clock
     directed: bool
     read_as: dict[str, Any] = field(default_factory=dict)
-    warnings: tuple[str, ...] = ()
+    doubts: tuple[Doubt, ...] = ()
     appended: Edges | None = None
 
     @property
@@ -86,7 +87,7 @@ class Contents:
                 self.vertices.arrow(everyone),
             )
         names = self.vertices.arrow(everyone, names=True) if self.vertices.names else None
-        return EdgeList(edges, ids, self.clock, self.directed, names, self.read_as, self.warnings)
+        return EdgeList(edges, ids, self.clock, self.directed, names, self.read_as, self.doubts)
 
     def describe(self) -> dict[str, Any]:
         clock = self.clock
@@ -103,7 +104,7 @@ class Contents:
             "decimals": clock.decimals,
             "closeness_floor": clock.number(self.floor),
             "read_as": self.read_as,
-            "warnings": list(self.warnings),
+            **described(self.doubts),
             "index": self.index.summary(),
         }
 
@@ -116,16 +117,22 @@ def build_contents(
     vertices = Vertices(Texts.of(graph.ids), None if graph.names is None else Texts.of(graph.names))
     extent = Extent.of(edges)
     index = build_index(edges, vertices.count, settings, threads, progress)
-    return Contents(
-        edges, vertices, index, extent, graph.clock, graph.directed, graph.read_as, graph.warnings
+    return Contents(edges, vertices, index, extent, graph.clock, graph.directed, graph.read_as, graph.doubts)
+
+
+def warnings_in(description: dict[str, Any]) -> tuple[Doubt, ...]:
+    """The inverse of what `describe` writes. An older release writes, and scrubs, only the words."""
+    details = {it["message"]: it for it in description.get("warning_details", ())}
+    return tuple(
+        Doubt(details[words]["code"], words, details[words]["remedies"])
+        if words in details
+        else Doubt("uncoded", words)
+        for words in description["warnings"]
     )
 
 
-def warnings_in(description: dict[str, Any]) -> tuple[str, ...]:
-    """The inverse of what `describe` writes."""
-    return tuple(description["warnings"])
-
-
 def without_quotes(description: dict[str, Any]) -> dict[str, Any]:
-    """Warnings quote rows, and so may hold the id of a vertex that is erased."""
-    return description | {"warnings": []}
+    """Warnings and `where` quote rows, and so may hold the id of a vertex that is erased."""
+    kept = {field: value for field, value in description.items() if field != "candidates"}
+    read_as = {name: value for name, value in description["read_as"].items() if name != "where"}
+    return kept | described(()) | {"read_as": read_as}

@@ -1,4 +1,5 @@
 import json
+import shlex
 
 import pytest
 
@@ -56,3 +57,15 @@ def test_the_key_is_sent_and_asked_for_by_its_variable(service):
         proxy.faults = [Reply(401, body=json.dumps(SubstreamError("unauthorized", "No.").problem()).encode())]
         assert "SUBSTREAM_API_KEY" in one_line(run("graphs", url=proxy.url, read_key="old"))
     assert proxy.seen[0][2]["authorization"] == "Bearer old"
+
+
+def test_a_warning_s_remedies_are_flags_that_can_be_pasted(service, name):
+    rows = b"from,to,date,duration,event\na,b;c,2024-03-01 10:00,5,add\n"
+    rows += b"a,b,2024-03-01 11:00,5,drop\nb,c,2024-03-01 12:00,5,re new\n"
+    done = run("upload", "-", name, input=rows, url=service.url)
+    flags = ["--split ';'", "--where event:add", "--where 'event:re new'", "--transition-unit m"]
+    assert done.returncode == 0 and [it for it in flags if it not in done.stderr] == []
+    settled = run(
+        "upload", "-", name, "--replace", *shlex.split(" ".join(flags)), input=rows, url=service.url
+    )
+    assert (settled.returncode, settled.stderr, service.ask(name)["edges"]) == (0, "", 3)

@@ -99,3 +99,30 @@ def test_a_feed_is_read_for_a_chosen_day_and_its_stops_are_found_by_name(page, n
     build(page, name)
     enter(page, "Find a vertex", "palo al")
     expect(page.get_by_role("heading", name="Palo Alto")).to_be_visible()
+
+
+def test_each_warning_is_settled_with_a_click(page, service, name):
+    rows = (
+        'node1,node2,start,end,event\nann,"bob;<b>cy",0,40,add\nbob,unknown,0,20,add\nann,bob,40,60,remove\n'
+    )
+    page.goto("/#/upload")
+    choose_file(page, rows.encode())
+    expect(page.get_by_text("The target 'bob;<b>cy' was read as one vertex")).to_be_visible()
+    labels = (
+        "Split at ;",
+        "Leave out unknown",
+        "Keep only event:add",
+        "Contacts that last, with an edge every 20",
+    )
+    for label in labels:
+        button(page, label).click()
+        expect(button(page, label)).to_have_count(0)
+    expect(column(card(page, "The first edges"), 2)).to_have_text(["bob", "bob", "<b>cy", "<b>cy"])
+    expect(page.get_by_label("Role of end")).to_have_value("until")
+
+    page.get_by_text("More settings").click()
+    expect(page.get_by_label("Keep rows where, one a line")).to_have_value("event:add")
+    page.get_by_label("Sources and targets are").select_option("Different kinds")
+    expect(column(card(page, "The first edges"), 1).first).to_have_text("node1:ann")
+    build(page, name)
+    assert service.ask(name)["edges"] == 4

@@ -9,7 +9,7 @@ import pytest
 
 from substream.errors import CODES, SubstreamError
 from substream.reading.options import ReadLimits, ReadOptions
-from substream.reading.pipeline import read_edges
+from substream.reading.pipeline import read_edges, read_more
 
 CHAIN = [("a", "b", 1, 2), ("b", "c", 2, 3)]
 CHAIN_CSV = b"source,target,time\na,b,1\nb,c,2\n"
@@ -78,3 +78,17 @@ def workbook(sheets, formats=None, **settings):
         book.worksheets[0][cell].number_format = code
     book.save(buffer := io.BytesIO())
     return buffer.getvalue()
+
+
+def more(first, text, **options):
+    """A further piece of the graph `first`."""
+    return read_more(text.encode() if isinstance(text, str) else text, first.read_as, ReadOptions(**options))
+
+
+def codes(graph):
+    return [doubt.code for doubt in graph.doubts]
+
+
+def remedies(graph, code):
+    (doubt,) = (it for it in graph.doubts if it.code == code)
+    return list(doubt.remedies)

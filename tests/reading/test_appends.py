@@ -1,15 +1,9 @@
 import pytest
 
 from substream.errors import SubstreamError
-from substream.reading.options import ReadOptions
-from substream.reading.pipeline import read_more
 from substream.results.export import export_edges
 from tests.reading.feeds import feed
-from tests.reading.reads import edges, edges_of, epoch, read, warned
-
-
-def more(first, text, **options):
-    return read_more(text.encode() if isinstance(text, str) else text, first.read_as, ReadOptions(**options))
+from tests.reading.reads import edges, edges_of, epoch, more, read, warned
 
 
 @pytest.mark.parametrize("text", ["x y 7", '[{"source": "x", "target": "y", "time": 7}]', "to,from,t\ny,x,7"])

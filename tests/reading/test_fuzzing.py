@@ -36,6 +36,7 @@ WORDS = """
     a b é #x % 0 1 2 -1 1.5 1,5 1.234 1e18 1e-19 9223372036854775807 1500000000 20240131 99991231 NaN 90m
     08:00 25:00:00 2024-03-31 2024-03-31T03:30 0001-01-01 9999-12-31T23:59:59.9 01/02/03 2/13/2024 " "" ->
     source target time date arrival duration duration_min source_name target_name start end
+    year month day hour until delay user_id item_id event add remove unknown a;b 1730 2024 02.06.2025 45810.5
 """
 CELLS = st.sampled_from([*WORDS.split(), "", "substream escaped"])
 ROWS = st.integers(1, 6).flatmap(
@@ -45,14 +46,27 @@ OPTIONS = st.fixed_dictionaries(
     {},
     optional={
         "columns": st.sampled_from(
-            ["source,target,time,arrival", "date,time,source,target", "source:a,target:b,time:time"]
+            [
+                "source,target,time,arrival",
+                "date,time,source,target",
+                "source:a,target:b,time:time",
+                "source,target,time,until",
+                "year,month,day,source,target",
+                "source,target,day,hour",
+            ]
         ),
         "time_unit": st.sampled_from(["s", "ns"]),
         "timezone": st.just("Europe/Helsinki"),
-        "date_format": st.sampled_from(["mdy", "ymd", "%Y%m%d"]),
+        "date_format": st.sampled_from(["mdy", "ymd", "%Y%m%d", "serial"]),
         "on_error": st.just("skip"),
         "transition": st.sampled_from(["0", "0.5", "2h", "1e18"]),
         "directed": st.just(False),
+        "every": st.sampled_from(["1", "0.5", "1 day", "1e18", "1e-30"]),
+        "bipartite": st.just(True),
+        "split": st.just(";"),
+        "missing": st.just("a,"),
+        "where": st.sampled_from(["1:a", ["2:1", "2:b"]]),
+        "transition_unit": st.just("h"),
     },
 )
 JSON = st.recursive(
@@ -117,6 +131,9 @@ def samples():
     return [
         *exports,
         *packed,
+        b'<gexf><graph start="0"><nodes><node id="a" label="Ann" end="3"/></nodes><edges><edge source="a" '
+        b'target="b"><spells><spell start="1" end="2"/></spells></edge><edge source="b" target="a"/></edges>'
+        b"</graph></gexf>",
         CHAIN_CSV.decode().encode("utf-16"),
         b'{"edges": [{"u": "a", "v": "b", "t": 1}]}',
     ]

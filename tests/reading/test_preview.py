@@ -19,6 +19,7 @@ def test_a_preview_shows_the_rows_their_roles_and_the_edges():
     assert preview(content) == {
         "read_as": read(content).read_as,
         "warnings": [],
+        "warning_details": [],
         "header": ["when", "note", "to", "from"],
         "roles": ["time", None, "target", "source"],
         "rows": [["5", "hello", "b", "a"]],

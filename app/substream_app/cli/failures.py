@@ -2,13 +2,14 @@
 
 import re
 import sys
-from typing import NoReturn
+from itertools import starmap
+from typing import Any, NoReturn
 
 from substream.errors import SubstreamError
 from substream.parameters.for_questions import DistanceOptions, RankingOptions
 from substream.parameters.for_uploads import Uploading
 from substream.parameters.keywords import members
-from substream_app.cli.flags import flag_of
+from substream_app.cli.flags import flag_of, flags_of
 
 MISUSED, INTERRUPTED, PIPE_CLOSED = 2, 130, 141
 """Exit statuses. The last two are what a shell reports for the signals."""
@@ -40,9 +41,15 @@ def fail(message: str, status: int = 1) -> NoReturn:
     sys.exit(status)
 
 
-def warn(warnings: list[str]) -> None:
-    for warning in warnings:
-        say(f"warning: {_with_flags(warning, None)}")
+def warn(graph: dict[str, Any]) -> None:
+    """`graph` is its description. One that an older release stored has only the words."""
+    remedies = {it["message"]: it["remedies"] for it in graph.get("warning_details", ())}
+    for warning in graph["warnings"]:
+        text = _with_flags(warning, None)
+        ways = [" ".join(starmap(flags_of, it.items())) for it in remedies.get(warning, ())]
+        if ways and not any(way in text for way in ways):
+            text += f" To settle it: {' or '.join(ways)}"
+        say(f"warning: {text}")
 
 
 def in_flags(error: SubstreamError) -> str:
@@ -57,9 +64,7 @@ def _with_flags(text: str, at_fault: str | None) -> str:
         name, value = match.groups()
         if name not in _FLAGS or (name in _ALSO_ROLES and not value and name != at_fault):
             return match[0]
-        if name == "directed":
-            return "--undirected" if value == "false" else "--directed"
-        return flag_of(name) + (f" {value}" if value and value != "true" else "")
+        return flags_of(name, value) if value and value != "true" else flag_of(name)
 
     for over_http, here in _PHRASES.items():
         text = text.replace(over_http, here)

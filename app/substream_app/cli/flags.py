@@ -1,6 +1,7 @@
 """Flags, made from the library's groups of parameters."""
 
 import inspect
+import shlex
 import sys
 from collections.abc import Callable
 from functools import wraps
@@ -17,7 +18,7 @@ Url = Annotated[
 ]
 
 
-_SPELLINGS = {"directed": "--directed/--undirected"}
+_SPELLINGS = {"directed": "--directed/--undirected", "bipartite": "--bipartite/--no-bipartite"}
 _NOT_FLAGS = ("offset", "summary")
 
 
@@ -29,6 +30,14 @@ def source_of(file: str) -> IO[bytes] | str:
 
 def flag_of(parameter: str) -> str:
     return f"--{parameter.replace('_', '-')}"
+
+
+def flags_of(parameter: str, value: object) -> str:
+    """As it would be typed into a shell."""
+    if parameter in _SPELLINGS:
+        return _SPELLINGS[parameter].split("/")[value in (False, "false")]
+    values = value if isinstance(value, list) else [value]
+    return " ".join(f"{flag_of(parameter)} {shlex.quote(str(it))}" for it in values)
 
 
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:

@@ -14,7 +14,7 @@ from substream_app.cli.flags import AsFormat, Url, source_of, with_groups
 from substream_app.cli.output import chosen, write_data
 
 commands = typer.Typer()
-_ENDINGS = r"(\.(csv|tsv|txt|jsonl?|parquet|arrow|feather|xlsx|zip|tar|tgz|gz|bz2|xz|zst))+$"
+_ENDINGS = r"(\.(csv|tsv|txt|jsonl?|parquet|arrow|feather|xlsx|gexf|zip|tar|tgz|gz|bz2|xz|zst))+$"
 
 
 @commands.command()
@@ -42,7 +42,7 @@ def upload(
     with Client(url) as client, Bar("uploading") as bar:
         client.upload(name, source_of(file), replace=replace, progress=bar, **options)
     graph = fields_of(data := fetch(url, graph_path(name), {}), "warnings")
-    warn(graph["warnings"])
+    warn(graph)
     if format == "json":
         write_data(data)
     else:

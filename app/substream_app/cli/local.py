@@ -33,7 +33,7 @@ def ask_file(file: str, query: str, asked: dict[str, Any], reading: dict[str, An
             answer = b"".join(result_csv(result))
         else:
             answer = b"".join(result_json(result, {}, key="edges" if query == "path" else "results"))
-    warn(description["warnings"])
+    warn(description)
     if isinstance(answer, list):
         write_lines(answer)
     else:

@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, WithJsonSchema
 
+from substream.model.doubts import Code
 from substream.terms import Strategy, TimeUnit
 from substream_app.store.jobs import Kind, Status
 from substream_app.web.answers import ARROW, CSV, JSON
@@ -40,6 +41,20 @@ class IndexSummary(Shape):
     build_seconds: float
 
 
+class WarningDetail(Shape):
+    code: Code
+    message: str = Field(description="As in `warnings`")
+    remedies: list[dict[str, str | bool | list[str]]] = Field(
+        description="Parameters to add to the upload's. Each set settles it alone. The likeliest is first"
+    )
+
+
+Details = Annotated[list[WarningDetail], Field(description="One for each of `warnings`")]
+Candidates = Annotated[
+    list[str], Field(description="If the columns are in doubt: values for `columns`, the one taken first")
+]
+
+
 class Graph(Shape):
     name: str
     version: int
@@ -56,6 +71,8 @@ class Graph(Shape):
     closeness_floor: Exact
     read_as: dict[str, Any]
     warnings: list[str]
+    warning_details: Details = []
+    candidates: Candidates = []
     index: IndexSummary
 
 
@@ -105,6 +122,8 @@ class Edge(Connection):
 class Preview(Shape):
     read_as: dict[str, Any]
     warnings: list[str]
+    warning_details: Details
+    candidates: Candidates = []
     header: list[str] | None
     roles: list[str | None] = Field(description="What each column was taken for")
     rows: list[list[str | None]]

@@ -1,5 +1,6 @@
 """Dates as exact seconds since the epoch."""
 
+import re
 from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo
 
@@ -9,13 +10,16 @@ import pyarrow as pa
 from substream.errors import SubstreamError
 from substream.machine.arrays import Array, Int64s
 from substream.machine.arrow import to_numpy
+from substream.model.doubts import Code, Doubt, choices
 from substream.reading.cells.column import Cells, captures
 from substream.reading.cells.numbers import FINE, NO_SUCH_TIME, UNREADABLE, Numbers, plain_numbers
 from substream.reading.cells.spelling import DATES, MONTHS, YEAR_FIRST, date_pattern, whole
-from substream.reading.options import DATE_ORDERS
+from substream.reading.options import DATE_ORDERS, SERIAL
 
 DAY = 86_400
+_DOTTED = re.compile(r"\s*[0-9]+\. ?[0-9]+\.")
 _EPOCH = datetime(1970, 1, 1)
+_EPOCH_DAY_NUMBER = 25_569
 _YEARS = (-719_161 * DAY, 2_932_895 * DAY)  # what `datetime` can hold, with a day to spare
 
 
@@ -61,28 +65,51 @@ class DateReader:
         """As given, or the order of day and month once the data has shown it."""
         self._zone = None if timezone == "UTC" else ZoneInfo(timezone)
         self._patterns = [YEAR_FIRST, *DATES] if date_format == "ymd" else list(DATES)
-        self._custom = date_format not in (None, *DATE_ORDERS)
+        self._custom = date_format not in (None, SERIAL, *DATE_ORDERS)
         if date_format and self._custom:
-            self._patterns.insert(0, date_pattern(date_format))
+            # The time of day may be in a column of its own.
+            day_alone = re.sub(r"[ T_,]*%[HI][^YymbBd]*$", "", date_format)
+            self._patterns[:0] = map(date_pattern, dict.fromkeys((date_format, day_alone)))
         self._doubtful: str | None = None
-        self.warnings: dict[str, None] = {}
+        self._doubts: dict[Code, Doubt] = {}
 
     def read(self, cells: Cells) -> Numbers:
-        if not self._custom and (numbers := self._iso(cells.to_arrow())):
-            return numbers
-        numbers = Numbers.unreadable(len(cells.start))
-        left = np.flatnonzero(cells.sizes)
-        for pattern in self._patterns:
-            if len(left) and not ("<one>" in pattern and self.date_format not in (None, "dmy", "mdy")):
-                found, groups = captures(cells.take(left).to_arrow(), whole(pattern))
-                if found.any():
-                    numbers.put(left[found], self._assemble(Fields(groups, found), cells.take(left[found])))
-                left = left[~found]
-        return numbers
+        return self._read(cells, zoned=True)
 
-    def doubt(self) -> SubstreamError | None:
-        """The refusal that is due if no further row shows the order of day and month."""
-        if self._doubtful and not self.date_format:
+    def midnights(self, cells: Cells) -> Numbers:
+        """Days as their local midnights, for `in_zone` once a time of day has been added."""
+        return self._read(cells, zoned=False)
+
+    def of_day_numbers(self, days: Numbers) -> Numbers:
+        """A spreadsheet's, to the second: their fractions are rounded as they are saved."""
+        count = days.digits * 10.0**-days.decimals
+        possible = (days.state == FINE) & (count > 60) & (count < 2_958_466)  # it has a 29 February 1900
+        local = np.rint((np.where(possible, count, 0) - _EPOCH_DAY_NUMBER) * DAY).astype(np.int64)
+        return self.in_zone(
+            local, np.zeros_like(local), np.where(possible, FINE, UNREADABLE).astype(np.uint8)
+        )
+
+    def in_zone(self, local: Int64s, nanos: Int64s, state: Array) -> Numbers:
+        self._to_utc(local, state, state == FINE)
+        return Numbers.of_seconds(local, nanos, state)
+
+    @property
+    def order(self) -> str | None:
+        """`date_format`, or day first for dates with dots: nearly all who write them so mean that."""
+        return self.date_format or ("dmy" if self._doubtful and _DOTTED.match(self._doubtful) else None)
+
+    @property
+    def doubts(self) -> list[Doubt]:
+        words = (
+            f"Dates with dots, such as {self._doubtful!r}, were read day first. "
+            "If the month is first, give `date_format=mdy`."
+        )
+        assumed = Doubt("date_order", words, choices("date_format", "dmy", "mdy"))
+        return [*self._doubts.values(), *([assumed] if self.order != self.date_format else [])]
+
+    def refusal(self) -> SubstreamError | None:
+        """What is due if no further row shows the order of day and month."""
+        if self._doubtful and not self.order:
             return SubstreamError(
                 "ambiguous_dates",
                 f"No date shows whether the day or the month comes first in {self._doubtful!r}. "
@@ -93,7 +120,21 @@ class DateReader:
             )
         return None
 
-    def _iso(self, text: pa.Array) -> Numbers | None:
+    def _read(self, cells: Cells, zoned: bool) -> Numbers:
+        if not self._custom and (numbers := self._iso(cells.to_arrow(), zoned)):
+            return numbers
+        numbers = Numbers.unreadable(len(cells.start))
+        left = np.flatnonzero(cells.sizes)
+        for pattern in self._patterns:
+            if len(left) and not ("<one>" in pattern and self.date_format not in (None, "dmy", "mdy")):
+                found, groups = captures(cells.take(left).to_arrow(), whole(pattern))
+                if found.any():
+                    rows = left[found]
+                    numbers.put(rows, self._assemble(Fields(groups, found), cells.take(rows), zoned))
+                left = left[~found]
+        return numbers
+
+    def _iso(self, text: pa.Array, zoned: bool) -> Numbers | None:
         """Arrow reads a column of nothing but ISO 8601 ten times as fast as a pattern does."""
         for zone in ("UTC", None):
             try:
@@ -103,17 +144,17 @@ class DateReader:
                 continue
             seconds, nanos = np.divmod(instants, 10**9)
             state = np.zeros(len(text), np.uint8)
-            self._to_utc(seconds, state, np.full(len(text), zone is None))
+            self._to_utc(seconds, state, np.full(len(text), zoned and zone is None))
             return Numbers.of_seconds(seconds, nanos, state)
         return None
 
-    def _assemble(self, fields: Fields, cells: Cells) -> Numbers:
+    def _assemble(self, fields: Fields, cells: Cells, zoned: bool) -> Numbers:
         year, short = fields["year"], fields.cells("year").sizes == 2
         year = year + short * np.where(year < 69, 2000, 1900)
         day, month = self._day_and_month(fields, cells)
         if "one" in fields and short.any() and self.date_format == "dmy":
             note = "Dates with two-digit years were read as day, month, year. If the year is first, give "
-            self.warnings[note + "`date_format=ymd`."] = None
+            self._note(Doubt("date_order", note + "`date_format=ymd`.", choices("date_format", "ymd")))
         months = (12 * (year - 1970) + month - 1).astype("datetime64[M]")
         first, following = (start.astype("datetime64[D]").astype(np.int64) for start in (months, months + 1))
         clock, nanos, possible = fields.time_of_day()
@@ -123,7 +164,7 @@ class DateReader:
         offset = (3600 * fields["zone_hour"] + 60 * fields["zone_minute"]) * np.where(sign == ord("-"), -1, 1)
         seconds = (first + day - 1) * DAY + clock - offset
         state = np.where(possible, FINE, UNREADABLE).astype(np.uint8)
-        self._to_utc(seconds, state, possible & (sign == 0) & (fields.letter("zone") == 0))
+        self._to_utc(seconds, state, zoned & possible & (sign == 0) & (fields.letter("zone") == 0))
         return Numbers.of_seconds(seconds, nanos, state)
 
     def _day_and_month(self, fields: Fields, cells: Cells) -> tuple[Int64s, Int64s]:
@@ -161,7 +202,10 @@ class DateReader:
             note = (
                 f"Some times occur twice in {self._zone}, as the clocks go back. The earlier one was taken."
             )
-            self.warnings[note] = None
+            self._note(Doubt("repeated_hour", note))
+
+    def _note(self, doubt: Doubt) -> None:
+        self._doubts[doubt.code] = doubt
 
     def _offsets(self, local: Int64s, fold: int) -> Int64s:
         epoch = _EPOCH.replace(tzinfo=self._zone)

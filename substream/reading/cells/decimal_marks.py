@@ -5,6 +5,7 @@ import pyarrow.compute as pc
 
 from substream.errors import SubstreamError
 from substream.machine.arrow import matches
+from substream.model.doubts import Doubt, choices
 from substream.reading.cells.column import Cells
 from substream.reading.cells.numbers import FINE, POINTED, UNREADABLE, Numbers, parsed_numbers, plain_numbers
 from substream.reading.cells.spelling import GROUP_MARKS
@@ -16,7 +17,7 @@ class NumberReader:
     def __init__(self, mark: str | None, saved_as: str) -> None:
         """`saved_as` is the name of the delimiter, or of a format that has none."""
         self.mark, self._saved_as = mark, saved_as
-        self.warnings: list[str] = []
+        self.doubts: list[Doubt] = []
 
     def read(self, columns: list[Cells]) -> list[Numbers]:
         parsed = [parsed_numbers(cells) for cells in columns]
@@ -48,9 +49,7 @@ class NumberReader:
         if doubtful and self._saved_as != "semicolon":
             raise _two_ways(doubtful, ",", ".")
         if doubtful:
-            self.warnings.append(
-                "Commas in numbers were read as decimal marks. For thousands, give `decimal=.`."
-            )
+            self.doubts.append(_as_decimal_marks("Commas", "."))
             return ","
         return None
 
@@ -63,9 +62,7 @@ class NumberReader:
         if may_group and all(matches(cells.to_arrow(), _pattern(",")).all() for cells in pointed):
             if self._saved_as == "semicolon":
                 raise _two_ways(pointed[0].text(0), ".", ",")
-            self.warnings.append(
-                "Points in numbers were read as decimal marks. For thousands, give `decimal=,`."
-            )
+            self.doubts.append(_as_decimal_marks("Points", ","))
         return "."
 
     def _spelled_out(self, cells: Cells) -> Numbers:
@@ -77,6 +74,11 @@ class NumberReader:
         )
         numbers.state[~well_formed] = UNREADABLE
         return numbers
+
+
+def _as_decimal_marks(marks: str, other: str) -> Doubt:
+    words = f"{marks} in numbers were read as decimal marks. For thousands, give `decimal={other}`."
+    return Doubt("decimal_mark", words, choices("decimal", other))
 
 
 def _two_ways(value: str, mark: str, other: str) -> SubstreamError:

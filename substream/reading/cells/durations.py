@@ -1,17 +1,14 @@
 """Durations such as `90m` and `01:30:00`, and times of day, as exact seconds."""
 
-import re
-from decimal import Context, Decimal
-
 import numpy as np
 
+from substream.machine.arrays import Array, Int64s
 from substream.machine.arrow import to_numpy
+from substream.model.spans import spelled_seconds
 from substream.reading.cells.column import Cells, captures
 from substream.reading.cells.dates import DAY, Fields
 from substream.reading.cells.numbers import FINE, UNREADABLE, Numbers, plain_numbers
-from substream.reading.cells.spelling import CLOCK, DURATION, DURATION_PART, SECONDS_IN, whole
-
-_EXACT = Context(prec=80)
+from substream.reading.cells.spelling import CLOCK, whole
 
 
 def clock_seconds(cells: Cells, as_duration: bool = False) -> Numbers:
@@ -33,18 +30,25 @@ def duration_seconds(cells: Cells) -> Numbers:
     if len(rest):
         # Few durations are distinct, so Python reads each of them once.
         distinct = cells.take(rest).to_arrow().dictionary_encode()
-        seconds = Cells.from_texts(
-            [_seconds(text.strip().lower()) for text in distinct.dictionary.to_pylist()]
-        )
+        spans = map(spelled_seconds, distinct.dictionary.to_pylist())
+        seconds = Cells.from_texts(["" if span is None else str(span) for span in spans])
         numbers.put(rest, plain_numbers(seconds).take(to_numpy(distinct.indices)))
     return numbers
 
 
-def _seconds(text: str) -> str:
-    months = text.startswith("p") and "m" in text.partition("t")[0]
-    if len(text) > 80 or months or not re.fullmatch(DURATION, text):
-        return ""
-    total = Decimal(0)
-    for count, unit in re.findall(DURATION_PART, text):
-        total = _EXACT.fma(Decimal(count.replace(",", ".")), Decimal(SECONDS_IN[unit]), total)
-    return str(total)
+def unparted_clock_seconds(cells: Cells) -> Numbers:
+    """Times of day without their colon: `1730`, or `905` for five past nine."""
+    digits, state = whole_numbers(cells, 0, 2400)
+    hour, minute = np.divmod(digits, 100)
+    state[minute >= 60] = UNREADABLE
+    return Numbers.of_seconds(3600 * hour + 60 * minute, np.zeros_like(digits), state)
+
+
+def whole_numbers(cells: Cells, least: int, most: int) -> tuple[Int64s, Array]:
+    """The values and their states. One with a fraction or out of range is unreadable."""
+    numbers = plain_numbers(cells)
+    digits, unfit = numbers.ticks(0)
+    fine = (numbers.state == FINE) & (numbers.decimals <= 0) & (digits >= least) & (digits <= most)
+    if unfit is not None:
+        fine &= ~unfit
+    return np.where(fine, digits, least), np.where(fine, FINE, UNREADABLE).astype(np.uint8)

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from typing import NamedTuple
 
-from substream.reading.cells.spelling import SECONDS_IN
+from substream.model.spans import SECONDS_IN
 
 _WORDS = {
     "source": "source src from u sender origin orig tail caller payer ego",
@@ -13,7 +13,8 @@ _WORDS = {
     "departure": "departure dep depart departs departed start started begin sent",
     "arrival": "arrival arr arrive arrives arrived end ended finish finished received terminus",
     "transition": "transition duration dur lambda λ delay latency traveltime travel traversal elapsed",
-    "other": "weight w rating score label amount value count sign type index idx unnamed cost price zone",
+    "other": "weight w rating score label amount value count sign type index idx unnamed cost price zone "
+    "bytes packets balance",
 }
 _MEANING = {word: meaning for meaning, words in _WORDS.items() for word in words.split()}
 _FILLERS = frozenset(("id", "ids", "node", "vertex", "at", "ut", "utc", "stamp", "in", "of", "the"))
@@ -29,7 +30,7 @@ class Name(NamedTuple):
 
 
 def read_names(header: list[str]) -> list[Name]:
-    words = [_words(name) for name in header]
+    words = [words_of(name) for name in header]
     names = [_read_name(parts) for parts in words]
     if ["i"] in words:
         # `u,i` are a user and an item. `i,j` are the ends of a contact.
@@ -42,20 +43,20 @@ def names_an_edge(row: list[str]) -> bool:
 
 
 def says_date(name: str) -> bool:
-    return not {"date", "datetime", "day"}.isdisjoint(_words(name))
+    return not {"date", "datetime", "day"}.isdisjoint(words_of(name))
 
 
 def unit_of(name: str) -> str | None:
     """The unit in a name such as `duration_min` or `Time (ms)`."""
-    units = [word for word in _words(name)[1:] if word in SECONDS_IN]
+    units = [word for word in words_of(name)[1:] if word in SECONDS_IN]
     return units[-1] if units else None
 
 
 def same_name(one: str, other: str) -> bool:
-    return _words(one) == _words(other) != []
+    return words_of(one) == words_of(other) != []
 
 
-def _words(name: str) -> list[str]:
+def words_of(name: str) -> list[str]:
     name = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", name[:100]))
     return re.findall(r"[^\W_]+", name.lower())
 

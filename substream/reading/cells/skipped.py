@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from substream.errors import SubstreamError
 from substream.machine.arrays import Array
+from substream.model.doubts import Doubt
 
 _EXAMPLES = 5
 
@@ -26,10 +27,10 @@ class Skipped:
         return _with_remedy(self._examples[0], remedy) if self._examples else None
 
     @property
-    def warnings(self) -> list[str]:
+    def doubts(self) -> list[Doubt]:
         rows = "1 bad row was" if self.count == 1 else f"{self.count:,} bad rows were"
         examples = " ".join(error.detail for error in self._examples)
-        return [f"{rows} skipped. {examples}"] if self.count else []
+        return [Doubt("rows_skipped", f"{rows} skipped. {examples}")] if self.count else []
 
 
 def _with_remedy(error: SubstreamError, remedy: str) -> SubstreamError:

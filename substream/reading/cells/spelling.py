@@ -3,6 +3,8 @@
 import re
 from typing import Literal
 
+from substream.model.spans import DURATION
+
 Kind = Literal["number", "date", "clock", "duration"]
 
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
@@ -45,19 +47,6 @@ _CODES = {
     **dict.fromkeys("aA", _WEEKDAY),
 }
 
-SECONDS_IN = {
-    **dict.fromkeys(("ns", "nanos", "nanosecond", "nanoseconds"), "0.000000001"),
-    **dict.fromkeys(("us", "µs", "μs", "micros", "microsecond", "microseconds"), "0.000001"),
-    **dict.fromkeys(("ms", "millis", "millisecond", "milliseconds"), "0.001"),
-    **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), "1"),
-    **dict.fromkeys(("m", "min", "mins", "minute", "minutes"), "60"),
-    **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), "3600"),
-    **dict.fromkeys(("d", "day", "days"), "86400"),
-    **dict.fromkeys(("w", "week", "weeks"), "604800"),
-}
-_UNIT = "|".join(sorted(SECONDS_IN, key=len, reverse=True))
-DURATION_PART = rf"([0-9]{{1,20}}(?:[.,][0-9]{{1,20}})?) ?({_UNIT})"
-DURATION = rf"(?:p(?:[0-9]+[wd])*t?)?(?:{DURATION_PART},? ?)+"
 CLOCK = (
     r"(?:(?P<day>[0-9]{1,6}) days?,? )?(?P<hour>[0-9]{1,6}):(?P<minute>[0-5][0-9])"
     rf"(?::(?P<second>[0-5][0-9])(?:[.,]{_FRACTION})?)?(?:{_GAP}?(?P<half>[ap])\.?m\.?)?"

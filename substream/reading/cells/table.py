@@ -9,6 +9,7 @@ import numpy as np
 from substream.errors import SubstreamError
 from substream.machine.arrays import Array, Int64s
 from substream.model.clock import Clock
+from substream.model.doubts import Doubt
 from substream.reading.cells.column import Cells
 from substream.reading.cells.skipped import Skipped
 
@@ -64,8 +65,12 @@ class Table:
     share: Callable[[], float] | None = None
     """How much has been read, where the position in the file does not tell."""
     details: dict[str, Any] = field(default_factory=dict)
-    """For `read_as`. Like `warnings`, it may grow until the last batch is read."""
-    warnings: list[str] = field(default_factory=list)
+    """For `read_as`. Like `doubts`, it may grow until the last batch is read."""
+    doubts: list[Doubt] = field(default_factory=list)
+    undirected: bool = False
+    """The file says so of itself."""
+    member: str | None = None
+    """Its name, where it is one of several files that are read as one."""
     skipped: Skipped | None = None
     """The bad rows that were met on the way to this table."""
 

@@ -23,9 +23,13 @@ _LINES = re.compile(rb"(?:\s*+[^\r\n]++){0,%d}+" % _SNIFFED_LINES)
 
 
 def delimited_table(
-    chunks: Iterator[bytes], delimiter: str | None, usual: str | None, intake: Intake
+    chunks: Iterator[bytes],
+    delimiter: str | None,
+    usual: str | None,
+    intake: Intake,
+    within_cells: str | None = None,
 ) -> Table:
-    """`usual` is the delimiter to prefer among those that fit equally well."""
+    """`usual` is the delimiter to prefer among those that fit equally well. `within_cells` is never one."""
     start = sample = b""
     while (
         start.rstrip().endswith(sample)
@@ -36,18 +40,27 @@ def delimited_table(
         sample = _matched(_LINES, start[len(_matched(_COMMENTS, start)) :])
     if declared := _DECLARATION.match(start):
         start, delimiter = start[declared.end() :], delimiter or declared[1].decode()
-    delimiter = delimiter or _sniff(sample[: 2**18], usual)
+    delimiter = delimiter or _sniff(sample[: 2**18], usual, within_cells)
     name = next((name for name, character in DELIMITERS.items() if character == delimiter), delimiter)
+    comments = [line.strip().decode() for line in _matched(_TOP_COMMENTS, start).splitlines() if line.strip()]
     return Table(
         "csv",
         _batches(chain([start], chunks), delimiter, intake),
         free_form=True,
         place="line",
-        comments=[
-            line.strip().decode() for line in _matched(_TOP_COMMENTS, start).splitlines() if line.strip()
-        ],
+        comments=comments,
+        undirected=any(comment.split()[:2] == ["%", "sym"] for comment in comments),
         details={"delimiter": name},
     )
+
+
+def likely_delimiter(rows: Batch) -> str | None:
+    """For rows that the usual delimiters did not part: a mark that each has equally often."""
+    lines = [" ".join(row) for row in rows.rows(_SNIFFED_LINES)]
+    for mark in ":~^!#$&*=+/\\@_":
+        if len({line.count(mark) for line in lines}) == 1 and lines[0].count(mark) > 1:
+            return mark
+    return None
 
 
 def _matched(pattern: re.Pattern[bytes], text: bytes) -> bytes:
@@ -76,9 +89,10 @@ def _batches(chunks: Iterator[bytes], delimiter: str, intake: Intake) -> Iterato
         text = text[used:] + following
 
 
-def _sniff(sample: bytes, usual: str | None) -> str:
+def _sniff(sample: bytes, usual: str | None, within_cells: str | None) -> str:
     """The delimiter that turns most lines into rows of one width, with three cells and a time."""
     present = [mark for mark in DELIMITERS.values() if mark == " " or mark.encode() in sample]
+    present = [mark for mark in present if mark == " " or mark != within_cells]
     if len(present) == 1:
         return " "
     rows = {mark: split(sample, mark).batch.rows(_SNIFFED_LINES, 64) for mark in present}

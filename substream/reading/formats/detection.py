@@ -2,19 +2,22 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import chain
 from typing import IO, Any
 
 from substream.errors import SubstreamError
+from substream.model.doubts import Doubt
 from substream.reading.cells.table import Batch, Table, no_edges
 from substream.reading.formats.arrow_files import ipc_table, parquet_table
 from substream.reading.formats.delimited import delimited_table
+from substream.reading.formats.gexf import GEXF, gexf_table
 from substream.reading.formats.gtfs.service_day import feed_folder, gtfs_table
 from substream.reading.formats.json_edges import json_table
 from substream.reading.formats.xlsx.parts import WORKBOOK
 from substream.reading.formats.xlsx.sheets import sheet_table
 from substream.reading.options import ReadOptions, delimiter_character
-from substream.reading.unpacking.archives import ZipArchive, first_zip_member, tar_edge_file
+from substream.reading.unpacking.archives import ZipArchive, first_zip_member, is_pattern, tar_edge_files
 from substream.reading.unpacking.compression import (
     Intake,
     Stream,
@@ -24,6 +27,10 @@ from substream.reading.unpacking.compression import (
 )
 from substream.reading.unpacking.encodings import Decoder, next_chunk
 from substream.results.export_note import EXPORT_COLUMNS
+
+Packing = tuple[str, ...]
+"""The layers around a table, from the outside in."""
+Members = Iterator[tuple[str, Stream]]
 
 _MOST_LAYERS = 4
 _FOREIGN = {
@@ -54,55 +61,92 @@ _JSON = re.compile(
 )
 
 
-def open_file(file: IO[bytes], options: ReadOptions, intake: Intake, earlier: dict[str, Any]) -> Table:
-    stream = Stream.of_file(file, intake)
-    packing: list[str] = []
-    table = None
-    while table is None:
-        start = stream.peek(512)
-        if len(packing) > _MOST_LAYERS:
-            raise SubstreamError("bad_archive", "The file is packed too many times over. Unpack it first.")
-        if kind := compression_of(start):
-            packing.append(kind)
-            stream = decompressed(stream, kind, intake)
-        elif start[257:263] in (b"ustar\0", b"ustar ") and b"\0" in start[:257]:
-            packing.append("tar")
-            stream = tar_edge_file(stream, options.member, intake)
-        elif start.startswith((b"PK\3\4", b"PK\5\6")):
-            inside = _zip_content(stream, options, intake)
-            if isinstance(inside, Table):
-                table = inside
-            else:
-                packing.append("zip")
-                stream = inside
-        elif start.startswith(b"PAR1") and b"\0" in start:
-            if intake.truncated:
-                raise needs_whole_file("Parquet")
-            table = parquet_table(stream.with_seeking(), intake)
-        elif start.startswith((b"ARROW1\0", b"\xff\xff\xff\xff")):
-            table = ipc_table(stream, intake)
+def open_file(
+    file: IO[bytes], options: ReadOptions, intake: Intake, earlier: dict[str, Any]
+) -> Iterator[Table]:
+    """One table, or with a pattern as `member` one for each file. Read each before asking for the next."""
+    for table, packing in _tables(Stream.of_file(file, intake), (), options, intake, earlier):
+        causes = {}
+        if options.member and not ({"zip", "tar"} & set(packing) or table.format in ("xlsx", "gtfs")):
+            causes["member"] = "no archive or workbook"
+        if options.date and table.format != "gtfs":
+            causes["date"] = "no GTFS feed. All its rows were read"
+        for name, cause in causes.items():
+            table.doubts.append(
+                Doubt("unused_parameter", f"`{name}` was not used, since the file is {cause}.")
+            )
+        table.details["compression"] = "+".join(reversed(packing)) or None
+        yield table
+
+
+def _tables(
+    stream: Stream, packing: Packing, options: ReadOptions, intake: Intake, earlier: dict[str, Any]
+) -> Iterator[tuple[Table, Packing]]:
+    start = stream.peek(512)
+    if len(packing) > _MOST_LAYERS:
+        raise SubstreamError("bad_archive", "The file is packed too many times over. Unpack it first.")
+    if kind := compression_of(start):
+        unpacked = decompressed(stream, kind, intake)
+        yield from _tables(unpacked, (*packing, kind), options, intake, earlier)
+        if is_pattern(options.member) and {"zip", "tar"} & set(packing):
+            intake.count_member(unpacked.size)
+    elif start[257:263] in (b"ustar\0", b"ustar ") and b"\0" in start[:257]:
+        members = tar_edge_files(stream, options.member, intake)
+        yield from _member_tables(members, (*packing, "tar"), options, intake, earlier)
+    elif start.startswith((b"PK\3\4", b"PK\5\6")):
+        inside = _zip_content(stream, options, intake, is_member=bool({"zip", "tar"} & set(packing)))
+        if isinstance(inside, Table):
+            yield inside, packing
         else:
-            table = _text_table(stream, options, intake, earlier)
-    if options.member and not ({"zip", "tar"} & set(packing) or table.format in ("xlsx", "gtfs")):
-        table.warnings.append("`member` was not used, since the file is no archive or workbook.")
-    if options.date and table.format != "gtfs":
-        table.warnings.append("`date` was not used, since the file is no GTFS feed. All its rows were read.")
-    table.details["compression"] = "+".join(reversed(packing)) or None
-    return table
+            yield from _member_tables(inside, (*packing, "zip"), options, intake, earlier)
+    elif start.startswith(b"PAR1") and b"\0" in start:
+        if intake.truncated:
+            raise needs_whole_file("Parquet")
+        yield parquet_table(stream.with_seeking(), intake), packing
+    elif start.startswith((b"ARROW1\0", b"\xff\xff\xff\xff")):
+        yield ipc_table(stream, intake), packing
+    else:
+        yield _text_table(stream, options, intake, earlier), packing
 
 
-def _zip_content(stream: Stream, options: ReadOptions, intake: Intake) -> Table | Stream:
+def _member_tables(
+    members: Members, packing: Packing, options: ReadOptions, intake: Intake, earlier: dict[str, Any]
+) -> Iterator[tuple[Table, Packing]]:
+    several = is_pattern(options.member)
+    for name, stream in members:
+        with within_member(name if several else None):
+            for table, layers in _tables(stream, packing, options, intake, earlier):
+                table.member = table.member or (name if several else None)
+                yield table, layers
+
+
+@contextmanager
+def within_member(name: str | None) -> Iterator[None]:
+    """Of several files, an error says which one it is about. One without edges is a quiet day."""
+    try:
+        yield
+    except SubstreamError as error:
+        if not name or "file" in error.extra or error.status == 413:
+            raise
+        if error.code != "empty_file":
+            detail = error.detail if error.detail.startswith(name) else f"{name}: {error.detail}"
+            raise SubstreamError(error.code, detail, file=name, **error.extra) from None
+
+
+def _zip_content(stream: Stream, options: ReadOptions, intake: Intake, is_member: bool) -> Table | Members:
     if intake.truncated:
-        return first_zip_member(stream, intake)
+        return iter([("", first_zip_member(stream, options.member, intake))])
     archive = ZipArchive(stream.with_seeking(), intake)
     if WORKBOOK in archive.names:
-        return sheet_table(archive, options.member, intake)
+        return sheet_table(
+            archive, None if is_member and is_pattern(options.member) else options.member, intake
+        )
     for part, what in _FOREIGN_ZIPS.items():
         if part in archive.names:
             raise _not_a_table(what)
     if (folder := feed_folder(archive, options.member)) is not None:
         return gtfs_table(archive, folder, options, intake)
-    return archive.open(archive.edge_file(options.member))
+    return ((name, archive.open(name)) for name in archive.edge_files(options.member))
 
 
 def _text_table(stream: Stream, options: ReadOptions, intake: Intake, earlier: dict[str, Any]) -> Table:
@@ -126,15 +170,18 @@ def _text_table(stream: Stream, options: ReadOptions, intake: Intake, earlier: d
             "The file is a web page, perhaps an error or a sign-in page saved in place of the data. "
             "Download the data again from its direct link.",
         )
-    if re.match(rb"\s*<(\?xml|graphml|gexf)", text):
+    if GEXF.match(text[: 2**16]):
+        directed = earlier.get("directed", True) if options.directed is None else options.directed
+        table = gexf_table(chain([text], chunks), directed, intake)
+    elif re.match(rb"\s*<(\?xml|graphml)", text):
         raise _not_a_table("XML")
-    if _JSON.match(text[: 2**16]) and not options.delimiter:
+    elif _JSON.match(text[: 2**16]) and not options.delimiter:
         table = json_table(chain([text], chunks), intake)
     else:
         given, usual = (
             name and delimiter_character(name) for name in (options.delimiter, earlier.get("delimiter"))
         )
-        table = delimited_table(chain([text], chunks), given, usual, intake)
+        table = delimited_table(chain([text], chunks), given, usual, intake, options.split)
     table.batches = _noting_encoding(table.batches, table, decoder)
     return table
 
@@ -143,8 +190,8 @@ def _noting_encoding(batches: Iterator[Batch], table: Table, decoder: Decoder) -
     """The encoding may show only in the last row."""
     for batch in batches:
         table.details["encoding"] = decoder.encoding
-        while decoder.warnings:
-            table.warnings.append(decoder.warnings.pop())
+        while decoder.doubts:
+            table.doubts.append(decoder.doubts.pop())
         yield batch
 
 
@@ -154,5 +201,5 @@ def _is_binary(start: bytes) -> bool:
 
 
 def _not_a_table(what: str) -> SubstreamError:
-    detail = f"The file is {what}. Give the edges as CSV, JSON, Parquet, Arrow, xlsx or a GTFS zip."
+    detail = f"The file is {what}. Give the edges as CSV, JSON, Parquet, Arrow, xlsx, GEXF or a GTFS zip."
     return SubstreamError("unreadable_file", detail)

@@ -6,11 +6,12 @@ from typing import NamedTuple
 from substream.reading.cells.names import names_an_edge, read_names, same_name
 from substream.reading.cells.spelling import is_time, kind_of
 from substream.reading.cells.table import Batch, Table
+from substream.reading.formats.row_names import has_row_names
 from substream.reading.formats.split import split
 from substream.reading.options import delimiter_character
 
 TOP_ROWS = 30
-_ROW_NAMES = "The header is a name short, so the first column was taken for row numbers."
+_ROW_NAMES = "The header is a name short, so the first column was taken for row names."
 
 
 class Top(NamedTuple):
@@ -68,9 +69,7 @@ def _numbers_the_columns(row: list[str], below: list[str]) -> bool:
 
 
 def _with_row_names(header: list[str], rows: list[list[str]]) -> list[str]:
-    """R numbers the rows in a first column that its header leaves out."""
-    numbered = all(len(row) == len(header) + 1 and row[0] == str(at) for at, row in enumerate(rows, 1))
-    return ["", *header] if numbered and len(rows) > 1 else header
+    return ["", *header] if has_row_names(header, rows) else header
 
 
 def _is_count(row: list[str]) -> bool:

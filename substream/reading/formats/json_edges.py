@@ -6,10 +6,12 @@ from itertools import chain, zip_longest
 from typing import Any
 
 from substream.errors import SubstreamError
+from substream.model.doubts import Doubt
 from substream.reading.cells.names import read_names
 from substream.reading.cells.table import Table, in_groups, no_edges
 from substream.reading.formats.json_text import CutOff, JsonText
 from substream.reading.formats.records import Record, records_table
+from substream.reading.options import ReadOptions
 from substream.reading.unpacking.compression import Intake
 
 _LISTS = ("edges", "links", "data", "rows", "records", "results", "events", "contacts")
@@ -21,7 +23,7 @@ _MOST_HELD = 5_000_000
 def json_table(chunks: Iterator[bytes], intake: Intake) -> Table:
     text = JsonText(chunks, intake)
     document = _Document(text)
-    table = records_table("json", in_groups(document.records(), lambda: text.position), document.warnings)
+    table = records_table("json", in_groups(document.records(), lambda: text.position), document.doubts)
     if document.is_lines:
         table.format, table.place = "jsonl", "line"
     if not table.keyed and document.header:
@@ -29,12 +31,22 @@ def json_table(chunks: Iterator[bytes], intake: Intake) -> Table:
     return table
 
 
+def _unused(key: str, value: Any) -> Doubt:
+    words = f"`{key}` in the JSON was not used. Give it as a parameter."
+    try:
+        given: dict[str, Any] = {key: value if isinstance(value, bool) else str(value)}
+        ReadOptions(**given)
+    except SubstreamError:
+        return Doubt("unused_parameter", words)
+    return Doubt("unused_parameter", words, [given])
+
+
 class _Document:
     def __init__(self, text: JsonText) -> None:
         self._text = text
         self.is_lines = False
         self.header: list[str] | None = None
-        self.warnings: list[str] = []
+        self.doubts: list[Doubt] = []
         self._held = 0
 
     def records(self) -> Iterator[Record]:
@@ -87,10 +99,9 @@ class _Document:
             else:
                 fields[key] = text.value()
         if listed:
-            if unused := [key for key in fields if key in _PARAMETERS]:
-                self.warnings.append(f"`{unused[0]}` in the JSON was not used. Give it as a parameter.")
-            if "columns" in fields and not self.header:
-                self.warnings.append("`columns` in the JSON was not used. Give it as a parameter.")
+            unused = [key for key in fields if key in _PARAMETERS][:1]
+            unused += ["columns"] if "columns" in fields and not self.header else []
+            self.doubts += [_unused(key, fields[key]) for key in unused]
         elif not fields and not text.peek():
             raise no_edges()
         elif not text.peek() and fields and all(isinstance(value, list | dict) for value in fields.values()):

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from substream.errors import SubstreamError
+from substream.model.doubts import Doubt
 from substream.reading.cells.column import Cells
 from substream.reading.cells.names import names_an_edge, read_names
 from substream.reading.cells.table import MOST_COLUMNS, Batch, Table, batch_of_rows, cells_of, no_edges
@@ -17,7 +18,7 @@ Record = tuple[int, Any]
 """A row's line or number, and the row: a sequence or a mapping."""
 
 
-def records_table(format: str, groups: Iterator[list[Record]], warnings: list[str]) -> Table:
+def records_table(format: str, groups: Iterator[list[Record]], doubts: list[Doubt]) -> Table:
     first = next(groups, None)
     if not first:
         raise no_edges("The list of edges is empty")
@@ -30,7 +31,7 @@ def records_table(format: str, groups: Iterator[list[Record]], warnings: list[st
             batches,
             list(header) if header else None,
             free_form=_is_header(first[0][1]),
-            warnings=warnings,
+            doubts=doubts,
         )
     keys = list({key: None for _, row in first if isinstance(row, Mapping) for key in row})[
         : 16 * MOST_COLUMNS
@@ -38,7 +39,7 @@ def records_table(format: str, groups: Iterator[list[Record]], warnings: list[st
     if not {name.role for name in read_names(list(map(str, keys)))} & {"transition", "arrival"}:
         keys.append("transition")  # any later edge may still bring its own
     header = [str(key).encode(errors="replace").decode() for key in keys]
-    return Table(format, (_batch(group, keys) for group in groups), header, keyed=True, warnings=warnings)
+    return Table(format, (_batch(group, keys) for group in groups), header, keyed=True, doubts=doubts)
 
 
 def cell_text(value: Any) -> str:

@@ -6,10 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
+from substream.machine.arrays import Array
 from substream.reading.cells.column import Cells
+from substream.reading.cells.dates import DateReader, MonthComesFirst
+from substream.reading.cells.durations import clock_seconds
 from substream.reading.cells.numbers import FINE, plain_numbers
-from substream.reading.cells.spelling import Kind, date_pattern, kind_of, whole
-from substream.reading.options import DATE_ORDERS
+from substream.reading.cells.spelling import MONTHS, Kind, date_pattern, kind_of, whole
+from substream.reading.options import DATE_ORDERS, SERIAL
 
 ENOUGH_ROWS = 10
 """Fewer rows than this show an order or a range by chance."""
@@ -22,6 +25,7 @@ _COMPACT_DATES = {"%Y%m%d": _DAY, "%Y%m%d%H%M": _MINUTE, "%Y%m%d%H%M%S": _MINUTE
 
 class Profile:
     def __init__(self, cells: Cells, date_format: str | None) -> None:
+        self._rows = cells
         self._cells = cells.take(cells.sizes > 0)
         self.count = len(self._cells.start)
         numbers = plain_numbers(self._cells)
@@ -34,7 +38,7 @@ class Profile:
     @cached_property
     def kind(self) -> Kind | None:
         """The kind of most cells, so that a bad row does not change how the others are read."""
-        if self._date_format not in (None, *DATE_ORDERS):
+        if self._date_format not in (None, SERIAL, *DATE_ORDERS):
             pattern = whole(date_pattern(str(self._date_format)))
             texts = self._texts(np.arange(self.count))
             if 2 * sum(bool(re.match(pattern, text[:200])) for text in texts) > len(texts):
@@ -45,56 +49,130 @@ class Profile:
             shares[kind] = shares.get(kind, 0) + count * (self.count - len(self.values)) / len(texts)
         return max(shares, key=lambda kind: (shares[kind], kind is not None)) if self.count else None
 
-    @property
+    @cached_property
     def may_be_time(self) -> bool:
         return self.kind in ("number", "date", "clock")
 
-    @property
+    @cached_property
     def looks_like_time(self) -> bool:
         """Dates, times of day, or numbers as large as seconds since the epoch."""
         large = 2 * np.count_nonzero(self.values >= _EPOCH_SECONDS) > self.count
         return self.kind in ("date", "clock") or bool(large) or self._grouped_epoch
 
-    @property
+    @cached_property
     def is_day(self) -> bool:
         """A date without a time."""
         return self.kind == "date" and not any(":" in text for text in self._texts(np.arange(self.count)))
 
-    @property
+    @cached_property
+    def is_recent(self) -> bool:
+        """Whether the numbers count seconds, or a thousandth part of them, to between 1995 and 2040."""
+        middle = self.values[len(self.values) // 2] if len(self.values) else 0
+        return any(0.8e9 < middle / 1000**power < 2.2e9 for power in range(4))
+
+    @cached_property
+    def is_whole_days(self) -> bool:
+        """Also dates that are all at midnight, as a spreadsheet or a data frame writes days."""
+        if self.is_day or self.kind != "date":
+            return self.is_day
+        return self._all_match(r"[^:]*[ T]0?0:00(:00([.,]0+)?)?(Z|[-+][0-9:]+)?")
+
+    @cached_property
+    def is_instant(self) -> bool:
+        """Whether it tells both the day and the time."""
+        return self.looks_like_time and self.kind != "clock" and not self.is_whole_days
+
+    @cached_property
+    def is_unparted_clock(self) -> bool:
+        """Times of day such as `1730` and `905`."""
+        return self.within(0, 2400) and (self.values % 100 < 60).mean() > 0.98
+
+    @cached_property
+    def is_month(self) -> bool:
+        return self._all_match(f"(?i)({'|'.join(MONTHS)})[a-z]*")
+
+    @cached_property
     def is_arrow(self) -> bool:
         """The middle of `a -> b`."""
-        return self._all_match(r"[-=]{1,2}>|→")
+        return not len(self.values) and self._all_match(r"[-=]{1,2}>|→")
 
-    @property
+    @cached_property
     def compact_date_format(self) -> str | None:
         """The format, if the numbers may be dates such as 20240131."""
+        if len(self.values) and self.values[0] < 19_000_000:
+            return None
         found = (name for name, pattern in _COMPACT_DATES.items() if self._all_match(pattern))
         return next(found, None)
 
-    @property
-    def may_be_day_numbers(self) -> bool:
-        """A spreadsheet counts these days from 1900 for the years 1968 to 2064."""
-        return bool(len(self.values) and 25_000 < self.values.min() <= self.values.max() < 60_000)
+    @cached_property
+    def rows(self) -> list[bytes]:
+        """With the empty cells, so that two columns can be laid side by side."""
+        return self._rows.raw()
 
     @cached_property
     def distinct(self) -> frozenset[bytes]:
-        return frozenset(self._cells.raw())
+        return frozenset(self.rows) - {b""}
 
-    @property
+    @cached_property
+    def moments(self) -> Array:
+        """Each row's number, or its date or time of day in seconds, roughly. NaN where it has none."""
+        if self.kind == "date":
+            try:
+                numbers = DateReader(self._date_format, "UTC").read(self._rows)
+            except MonthComesFirst:
+                numbers = DateReader("mdy", "UTC").read(self._rows)
+        else:
+            numbers = clock_seconds(self._rows) if self.kind == "clock" else plain_numbers(self._rows)
+        return np.where(numbers.state == FINE, numbers.digits * 10.0**-numbers.decimals, np.nan)
+
+    @cached_property
     def rises(self) -> bool:
         steps = np.diff(self.values)
         return len(self.values) >= ENOUGH_ROWS and bool((steps >= 0).all() and steps.any())
 
-    @property
+    @cached_property
     def counts_rows(self) -> bool:
         whole_column = 0 < len(self.values) == self.count
         return whole_column and self.values[0] in (0, 1) and bool((np.diff(self.values) == 1).all())
 
+    def within(self, least: int, most: int) -> bool:
+        """Whether these are whole numbers in a range, but for a stray one."""
+        if self.kind != "number" or self.has_fractions or not len(self.values):
+            return False
+        return bool(((self.values >= least) & (self.values <= most)).mean() > 0.98)
+
+    def follows(self, earlier: "Profile", closely: bool = False) -> bool:
+        """Whether it stays a little after another column, as arrivals do. `closely` allows for no doubt."""
+        if self.kind != earlier.kind or self.looks_like_time != earlier.looks_like_time:
+            return False
+        start, end = _side_by_side(earlier, self)
+        if not len(start) or (self.kind == "date" and not closely):
+            return self.looks_like_time and not closely
+        gaps = end - start
+        if closely and (earlier.is_whole_days != self.is_whole_days or not gaps.any()):
+            return False
+        few = len(gaps) < ENOUGH_ROWS and self.looks_like_time
+        if (gaps >= 0).mean() < (0.98 if closely else 0.5 if few else 0.9):
+            return False
+        if self.looks_like_time:
+            return self.kind != "number" or bool(np.median(gaps) <= max(np.ptp(start), start.min() / 20))
+        steady = np.ptp(gaps) == 0 or np.std(gaps) < np.std(end)
+        return bool(steady and np.median(gaps) <= np.ptp(start) > 0)
+
+    def orders(self, other: "Profile") -> bool:
+        """Whether sorting the rows by this column sorts them by the other too."""
+        own, others = _side_by_side(self, other)
+        steps = np.diff(others[np.lexsort((-others, own))])
+        return len(own) > 1 and bool(
+            (steps >= 0).all() and (steps.any() or self.looks_like_time or self.rises)
+        )
+
     def kinship(self, other: "Profile") -> float:
         """The share of values that two columns have in common. Sources and targets have many."""
-        return len(self.distinct & other.distinct) / max(1, len(self.distinct | other.distinct))
+        shared = len(self.distinct & other.distinct)
+        return shared / max(1, len(self.distinct) + len(other.distinct) - shared)
 
-    @property
+    @cached_property
     def _grouped_epoch(self) -> bool:
         if self.kind != "number" or 2 * len(self.values) > self.count:
             return False
@@ -107,3 +185,8 @@ class Profile:
 
     def _texts(self, rows: np.ndarray) -> list[str]:
         return [self._cells.text(row) for row in rows[:: max(1, len(rows) // _EXAMINED)]]
+
+
+def _side_by_side(one: Profile, other: Profile) -> tuple[Array, Array]:
+    both = ~np.isnan(one.moments + other.moments)
+    return one.moments[both], other.moments[both]

@@ -11,14 +11,16 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
-from typing import IO, Any
+from dataclasses import dataclass, field
+from typing import IO, Any, TypeVar
 
 import pyarrow as pa
 from zlib_ng import zlib_ng
 
 from substream.errors import SubstreamError
 from substream.reading.options import ReadLimits
+
+Piece = TypeVar("Piece")
 
 CHUNK_BYTES = 2**18
 _MOST_INFLATED = 2**20
@@ -45,6 +47,12 @@ class Intake:
     """The bytes are only the start of a file."""
     pulse: Callable[[], None] = lambda: None
     """Called in stretches of work that give no rows. Raising stops the work."""
+    _member_sizes: list[int] = field(default_factory=lambda: [0])
+
+    def count_member(self, size: int) -> None:
+        """Files that are each compressed within an archive share one limit."""
+        self._member_sizes[0] += size
+        self.check_size(self._member_sizes[0])
 
     def check_size(self, size: int) -> None:
         if size > self.limits.unpacked_bytes:
@@ -62,7 +70,8 @@ class Stream(io.RawIOBase):
     def __init__(self, chunks: Iterable[bytes], intake: Intake, file: IO[bytes] | None = None) -> None:
         self._chunks, self._intake, self._file = iter(chunks), intake, file
         self._held = bytearray()
-        self._size = 0
+        self.size = 0
+        """The bytes that have been taken in so far."""
 
     @classmethod
     def of_file(cls, file: IO[bytes], intake: Intake) -> "Stream":
@@ -73,8 +82,8 @@ class Stream(io.RawIOBase):
 
     def peek(self, size: int) -> bytes:
         while len(self._held) < size and (chunk := next(self._chunks, None)) is not None:
-            self._size += len(chunk)
-            self._intake.check_size(self._size)
+            self.size += len(chunk)
+            self._intake.check_size(self.size)
             self._intake.pulse()
             self._held += chunk
         return bytes(memoryview(self._held)[:size])
@@ -119,7 +128,7 @@ def damage_reported(kind: str, code: str = "bad_archive") -> Iterator[None]:
         raise SubstreamError(code, detail) from None
 
 
-def guarded(chunks: Iterator[bytes], kind: str, truncated: bool = False) -> Iterator[bytes]:
+def guarded(chunks: Iterator[Piece], kind: str, truncated: bool = False) -> Iterator[Piece]:
     started = False
     try:
         with damage_reported(kind):

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 
 from substream.errors import SubstreamError
+from substream.model.doubts import Doubt, choices
 from substream.reading.unpacking.compression import CHUNK_BYTES, Stream
 
 _MARKS = {
@@ -29,7 +30,7 @@ class Decoder:
         mark = next((mark for mark in _MARKS if start.startswith(mark)), b"")
         stream.read(len(mark))
         self._known = _MARKS.get(mark) or encoding or _unmarked_utf16(start)
-        self.warnings: list[str] = []
+        self.doubts: list[Doubt] = []
 
     @property
     def encoding(self) -> str:
@@ -79,9 +80,9 @@ class Decoder:
         if page is None:
             raise self._undecodable(chunk, fault)
         if not self._code_page:
-            self.warnings.append(
-                f"The text is not UTF-8 and was read as {page}. If letters look wrong, give `encoding`."
-            )
+            words = f"The text is not UTF-8 and was read as {page}. If letters look wrong, give `encoding`."
+            pages = dict.fromkeys((page, "cp1252", "cp1250", "cp1251"))
+            self.doubts.append(Doubt("encoding_guessed", words, choices("encoding", *pages)))
         return page
 
     def _undecodable(self, chunk: bytes, at: int) -> "Undecodable":

@@ -24,7 +24,8 @@ class EdgeBuilder:
         self.decimals = 0
         self.count = 0
         self._directed, self._limits = directed, limits
-        self._columns = [bytearray() for _ in Edges._fields]
+        self._columns = [bytearray() for _ in (*Edges._fields, "until")]
+        self._open = bytearray()
         self._start, self._end = 2**63, -(2**63)
 
     def refine(self, decimals: int) -> None:
@@ -39,19 +40,26 @@ class EdgeBuilder:
                 ticks = np.frombuffer(column, np.int64)
                 ticks *= scale
 
-    def add(self, source: Cells, target: Cells, departure: Int64s, arrival: Int64s) -> tuple[Int32s, Int32s]:
-        """Gives the vertices' numbers in order of first sight."""
-        check_edge_count(self.count + len(departure) * (1 if self._directed else 2), self._limits)
-        self._cover(int(departure.min()), int(arrival.max()))
-        tail, head = self.vertices.number(source), self.vertices.number(target)
-        columns: list[Array] = [tail, head, departure, arrival]
+    def add(self, ends: list[Cells], ticks: list[Int64s], is_open: Array | None) -> list[Int32s]:
+        """Gives the vertices' numbers in order of first sight. `ticks` has the columns of times."""
+        copies = 1 if self._directed else 2
+        check_edge_count(self.count + len(ticks[0]) * copies, self._limits)
+        self._cover(int(ticks[0].min()), max(int(later.max()) for later in ticks[1:]))
+        tail, head = map(self.vertices.number, ends)
+        columns: list[Array] = [tail, head, *ticks]
         if not self._directed:
-            pairs = ((tail, head), (head, tail), (departure, departure), (arrival, arrival))
-            columns = [np.stack(pair, axis=1).ravel() for pair in pairs]
-        for column, values in zip(self._columns, columns, strict=True):
+            back: list[Array] = [head, tail, *ticks]
+            columns = [np.stack(pair, axis=1).ravel() for pair in zip(columns, back, strict=True)]
+        for column, values in zip(self._columns, columns, strict=False):
             column += values.data
+        if is_open is not None:
+            self._open += np.repeat(is_open, copies).data
         self.count += len(columns[0])
-        return tail, head
+        return [tail, head]
+
+    def contact_ends(self) -> tuple[Int64s, Array]:
+        """Each edge's `until`, and whether its row had none."""
+        return np.frombuffer(self._columns[4], np.int64), np.frombuffer(self._open, np.bool_)
 
     def finish(self, pulse: Callable[[], None]) -> tuple[Edges, pa.LargeStringArray, Int64s]:
         """The edges, their ids in order, and the number that each id had until now."""
@@ -65,7 +73,7 @@ class EdgeBuilder:
             pulse()
             for ends in (tail[first : first + _STRETCH], head[first : first + _STRETCH]):
                 ends[:] = final.take(ends)
-        departure, arrival = (np.frombuffer(column, np.int64) for column in self._columns[2:])
+        departure, arrival = (np.frombuffer(column, np.int64) for column in self._columns[2:4])
         return Edges(tail, head, departure, arrival), ids, order
 
     def _cover(self, start: int, end: int, anew: bool = False) -> None:

@@ -7,9 +7,10 @@ import numpy as np
 
 from substream.errors import SubstreamError
 from substream.machine.arrays import Array
+from substream.model.doubts import Doubt
 from substream.reading.cells.skipped import Skipped
 from substream.reading.cells.table import Batch
-from substream.reading.roles.choice import Layout
+from substream.reading.roles.column_layout import Layout
 
 _SHOWN_CHARACTERS = 100
 
@@ -23,8 +24,10 @@ class Fault(NamedTuple):
 
 
 class BadRows:
-    def __init__(self, layout: Layout, place: str, skipped: Skipped) -> None:
-        self._layout, self._place, self._skipped = layout, place, skipped
+    def __init__(self, layout: Layout, skipped: Skipped) -> None:
+        self._layout, self._skipped = layout, skipped
+        self.place = "Row"
+        """What stands before the number of a line."""
         self._comments, self._first_comment = 0, 0
         self._hashtags = False
 
@@ -36,6 +39,7 @@ class BadRows:
             return None
         bad = np.logical_or.reduce([fault.rows for fault in faults])
         broken = np.flatnonzero(bad & ~self._comment_rows(batch, bad, blank_separated))
+        broken = broken[np.unique(batch.lines[broken], return_index=True)[1]]  # `split` repeats a row
         self._skipped.add(
             broken, lambda row: self.describe(batch, row, next(fault for fault in faults if fault.rows[row]))
         )
@@ -45,7 +49,7 @@ class BadRows:
     def describe(self, batch: Batch, row: int, fault: Fault) -> SubstreamError:
         line = int(batch.lines[row])
         complaint = fault.complaint if isinstance(fault.complaint, str) else fault.complaint(row)
-        where = f"{self._place.capitalize()} {line}"
+        where = f"{self.place} {line}"
         if fault.role is None:
             value = " ".join(batch.take(slice(row, row + 1)).rows(1)[0])[:_SHOWN_CHARACTERS]
             column = min(int(batch.widths[row]), self._layout.width) + 1
@@ -59,14 +63,12 @@ class BadRows:
         return SubstreamError(fault.code, detail, line=line, column=label, value=value)
 
     @property
-    def warnings(self) -> list[str]:
-        notes = self._skipped.warnings
-        if self._comments:
-            notes.append(
-                f"Lines that begin with # or % and are no edges were read as comments: {self._comments:,}, "
-                f"the first on line {self._first_comment}."
-            )
-        return notes
+    def doubts(self) -> list[Doubt]:
+        words = (
+            f"Lines that begin with # or % and are no edges were read as comments: {self._comments:,}, "
+            f"the first on line {self._first_comment}."
+        )
+        return self._skipped.doubts + ([Doubt("comment_lines", words)] if self._comments else [])
 
     def _comment_rows(self, batch: Batch, bad: Array, blank_separated: bool) -> Array:
         """A `#word` line that is no edge is a comment, unless it has the shape of the file's edges."""

@@ -5,6 +5,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from substream.machine.arrow import matches, to_numpy
+from substream.model.doubts import Doubt
 from substream.reading.cells.column import Cells
 from substream.results.export_note import FORMULA
 
@@ -19,16 +20,16 @@ def unescaped(cells: Cells) -> Cells:
     return Cells(cells.data, cells.start + matches(cells.to_arrow(), f"^'{FORMULA}"), cells.end)
 
 
-def id_warnings(ids: pa.LargeStringArray) -> list[str]:
+def spelling_doubts(ids: pa.LargeStringArray) -> list[Doubt]:
     """Ids stay as written, also where that looks like a slip."""
     if len(ids) > _MOST_COMPARED or pc.all(pc.ascii_is_decimal(ids)).as_py():
         return []
     odd = ((matches(ids, pattern), cause) for pattern, cause in _SLIPS.items())
     notes = [f"The id {ids[int(rows.argmax())].as_py()[:60]!r} {cause}." for rows, cause in odd if rows.any()]
-    return notes + _lookalikes(ids)
+    return [Doubt("odd_ids", words) for words in notes] + _lookalikes(ids)
 
 
-def _lookalikes(ids: pa.LargeStringArray) -> list[str]:
+def _lookalikes(ids: pa.LargeStringArray) -> list[Doubt]:
     """`Ann` and `ann`, or `7` and `7.0`, are two vertices."""
     plain = pc.utf8_lower(pc.utf8_trim_whitespace(pc.utf8_normalize(ids, "NFKC")))
     plain = pc.replace_substring(plain, "’", "'")
@@ -38,6 +39,7 @@ def _lookalikes(ids: pa.LargeStringArray) -> list[str]:
     if not len(repeated):
         return []
     one, other = (ids[int(at)].as_py()[:60] for at in np.flatnonzero(forms == repeated[0])[:2])
-    return [
+    words = (
         f"Some ids look alike but are written differently, and are separate vertices: {one!r} and {other!r}."
-    ]
+    )
+    return [Doubt("lookalike_ids", words)]

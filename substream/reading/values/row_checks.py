@@ -8,8 +8,8 @@ from substream.machine.arrays import Array
 from substream.reading.cells.column import Cells
 from substream.reading.cells.numbers import NO_SUCH_TIME, TOO_LARGE, UNREADABLE, Numbers
 from substream.reading.cells.table import Batch
-from substream.reading.options import ReadLimits
-from substream.reading.roles.choice import Layout
+from substream.reading.options import SERIAL, ReadLimits
+from substream.reading.roles.column_layout import Layout
 from substream.reading.values.builder import decimals_of
 from substream.reading.values.faults import Fault
 from substream.reading.values.times import Times
@@ -19,6 +19,7 @@ _EXPECTED = {
     "date": "is not a date (see `date_format`)",
     "clock": "is not a time of day",
     "duration": "is not a duration",
+    SERIAL: "is not a spreadsheet's day number",
 }
 
 
@@ -34,7 +35,12 @@ def id_faults(ends: list[Cells], limits: ReadLimits) -> list[Fault]:
 def time_faults(times: Times, layout: Layout, kinds: Mapping[str, str]) -> list[Fault]:
     faults = []
     ending = "arrival" if "arrival" in layout.positions else "transition"
-    for role, (_, _, state) in (("time", times.departure), (ending, times.ending)):
+    columns = {
+        layout.lead: times.departure,
+        ending: times.ending,
+        **({"until": times.until} if times.until else {}),
+    }
+    for role, (_, _, state) in columns.items():
         if state.any():
             expected = _EXPECTED.get(kinds.get(role, ""), "is neither a number nor a duration")
             faults += [
@@ -42,6 +48,8 @@ def time_faults(times: Times, layout: Layout, kinds: Mapping[str, str]) -> list[
                 Fault(state == NO_SUCH_TIME, role, "is skipped when the clocks go forward in `timezone`"),
                 Fault(state == TOO_LARGE, role, "does not fit 64 bits", "time_out_of_range"),
             ]
+    if times.until:
+        faults.append(Fault(_below(times.until, times.departure), "until", "is before the time"))
     if ending == "arrival":
         return [*faults, Fault(_below(times.ending, times.departure), ending, "is before the departure")]
     return [*faults, Fault(times.ending.digits < 0, ending, "is negative")]

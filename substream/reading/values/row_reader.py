@@ -2,128 +2,166 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from itertools import chain
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
+from substream.errors import SubstreamError
 from substream.machine.arrays import Int32s, Int64s
-from substream.model.edges import EdgeList
+from substream.model.doubts import Doubt, choices
+from substream.model.edges import EdgeList, coarsest
 from substream.reading.cells.column import Cells
 from substream.reading.cells.numbers import MOST_DECIMALS
 from substream.reading.cells.skipped import Skipped
 from substream.reading.cells.table import SAMPLE_ROWS, Batch, Table, no_edges
-from substream.reading.formats.header import Top, find_top
-from substream.reading.formats.own_exports import note_in
-from substream.reading.options import ReadLimits, ReadOptions, parse_columns, spell_columns
-from substream.reading.roles.choice import find_layout
+from substream.reading.formats.table_rows import TableRows
+from substream.reading.options import ReadLimits, ReadOptions, spell_columns
+from substream.reading.roles.choice import find_layout, konect_kind
 from substream.reading.values.builder import EdgeBuilder, decimals_of
+from substream.reading.values.contacts import contact_doubts, likely_step, repeated
+from substream.reading.values.end_doubts import direction_doubts, id_meaning_doubts, two_kinds_doubts
 from substream.reading.values.faults import BadRows, Fault
-from substream.reading.values.ids import id_warnings, unescaped
+from substream.reading.values.ids import spelling_doubts
+from substream.reading.values.removals import Removals
 from substream.reading.values.row_checks import id_faults, time_faults, width_fault
+from substream.reading.values.selection import ENDS, Selection
 from substream.reading.values.times import TimeReader, Times
-
-_ENDS = ("source", "target")
-
-
-def find_rows(table: Table, options: ReadOptions) -> tuple[Top, Batch, Iterator[Batch]]:
-    """The header, the first batch below it, and the other batches."""
-    batches = (batch for batch in table.batches if len(batch.lines))
-    first = next(batches, None)
-    top = Top(table.header, 0)
-    if first is not None and table.free_form:
-        wanted = parse_columns(options.columns).values() if options.columns else ()
-        top = find_top(table, first, [name for name in wanted if isinstance(name, str)])
-        first = (
-            first.take(slice(top.first_row, None))
-            if top.first_row < len(first.lines)
-            else next(batches, None)
-        )
-    if first is None:
-        raise no_edges("The file has a header but no rows" if top.header else "The file holds no edges")
-    table.warnings += top.warnings
-    return top, first, batches
 
 
 class RowReader:
     def __init__(
-        self,
-        table: Table,
-        top: Top,
-        first: Batch,
-        options: ReadOptions,
-        limits: ReadLimits,
-        earlier: dict[str, Any],
+        self, rows: TableRows, options: ReadOptions, limits: ReadLimits, earlier: dict[str, Any]
     ) -> None:
-        self._table, self._limits = table, limits
-        self.layout = find_layout(table, top.header, _sample(first), options, earlier)
+        table = rows.table
+        self._tables: list[Table] = []
+        self._options, self._limits, self._is_first = options, limits, not earlier
+        self.layout = find_layout(table, rows.header, _sample(rows.first), options, earlier)
+        if "until" in self.layout.positions and options.every is None and self.layout.given:
+            raise self._needs_every()
         self.times = TimeReader(table, self.layout, options, earlier)
+        self._selection = Selection(self.layout, options, earlier)
+        self._removals = Removals(self.layout, set(self._selection.wanted), options.conditions)
         self._directed = earlier.get("directed", True) if options.directed is None else options.directed
         self._skipped = table.skipped or Skipped(options.on_error == "skip")
-        self._bad_rows = BadRows(self.layout, table.place, self._skipped)
+        self._bad_rows = BadRows(self.layout, self._skipped)
         self._builder = EdgeBuilder(self._directed, limits)
-        self._blank_separated = table.details.get("delimiter") == "space"
-        self._even = bool(np.mean(first.widths == self.layout.width) >= 0.5)
-        header = top.header or []
-        self._escaped = note_in(header).escaped
-        named = [header.index(f"{role}_name") for role in _ENDS if f"{role}_name" in header]
+        self._even = bool(np.mean(rows.first.widths == self.layout.width) >= 0.5)
+        header = rows.header or []
+        named = [header.index(f"{role}_name") for role in ENDS if f"{role}_name" in header]
         self._name_columns = named if len(set(named) - set(self.layout.positions.values())) == 2 else []
         self._names: list[pa.Array] = []
-        if (
-            options.directed is None
-            and not earlier
-            and any(c.split()[:2] == ["%", "sym"] for c in table.comments)
-        ):
-            table.warnings.append("The file calls itself undirected. To read it so, give `directed=false`.")
+
+    @property
+    def has_edges(self) -> bool:
+        return self._builder.count > 0
+
+    def begin(self, rows: TableRows) -> Iterator[Batch]:
+        """The batches of the next table, for `add`."""
+        table = rows.table
+        self._tables.append(replace(table, batches=iter(()), share=None))
+        self._bad_rows.place = f"{table.member}: {table.place}" if table.member else table.place.capitalize()
+        return rows.batches_under(
+            self.layout.header, [*self.layout.positions.values(), *self._selection.wanted]
+        )
 
     def add(self, batch: Batch) -> None:
-        ends = [self._text(batch, self.layout.positions[role]) for role in _ENDS]
-        times = self.times.read(batch)
-        faults = id_faults(ends, self._limits) + time_faults(times, self.layout, self.times.kinds)
-        if "delimiter" in self._table.details and not self.layout.given:
-            faults.append(width_fault(batch, self.layout, self._blank_separated and self._even))
-        keep = self._bad_rows.sift(batch, faults, self._blank_separated)
+        self._removals.watch(batch)
+        rows = self._selection.rows(batch)
+        if not len(rows.batch.lines):
+            return
+        times = self.times.read(rows.batch)
+        faults = id_faults(rows.ends, self._limits) + self.times.faults
+        faults += time_faults(times, self.layout, self.times.kinds)
+        delimiter = self._tables[-1].details.get("delimiter")
+        if delimiter and not self.layout.given:
+            faults.append(width_fault(rows.batch, self.layout, delimiter == "space" and self._even))
+        keep = self._bad_rows.sift(rows.batch, faults, delimiter == "space")
         if keep is not None:
-            batch, ends = batch.take(keep), [cells.take(keep) for cells in ends]
-            times = Times(times.departure.take(keep), times.ending.take(keep))
-        if len(batch.lines):
+            rows, times = rows.take(keep), times.take(keep)
+        if len(rows.batch.lines):
             known = self._builder.vertices.count
-            numbers = self._builder.add(ends[0], ends[1], *self._ticks(batch, times))
+            numbers = self._builder.add(rows.ends, self._ticks(rows.batch, times), times.is_open)
             for at, vertices in zip(self._name_columns, numbers, strict=False):
-                known += self._name_new(self._text(batch, at), vertices, known)
+                known += self._name_new(self._selection.text(rows.batch, at), vertices, known)
 
-    def finish(self, pulse: Callable[[], None]) -> EdgeList:
-        if not self._builder.count:
+    def finish(self, pulse: Callable[[], None], most_repeats: int | None = None) -> EdgeList:
+        """A preview needs only the `most_repeats` first edges of a contact that lasts."""
+        if not self.has_edges:
             remedy = "No row is an edge. Check `columns`, `delimiter` and `date_format`."
-            raise self._skipped.nothing_left(remedy) or no_edges()
+            raise self._skipped.nothing_left(remedy) or self._selection.nothing_left() or no_edges()
         edges, ids, order = self._builder.finish(pulse)
         names = (
             Cells.from_arrow(pa.concat_arrays(self._names)).take(order).to_arrow() if self._names else None
         )
-        warnings = chain(self._table.warnings, self.times.warnings, self._bad_rows.warnings, id_warnings(ids))
         clock = replace(self.times.clock, decimals=self._builder.decimals)
-        return EdgeList(edges, ids, clock, self._directed, names, self._read_as(), tuple(warnings))
+        graph = EdgeList(edges, ids, clock, self._directed, names, self._read_as())
+        graph = replace(graph, doubts=tuple({it.message: it for it in self._doubts(graph)}.values()))
+        if self.times.every:
+            step = int(self.times.every.digits[0]) * 10 ** (
+                clock.decimals - int(self.times.every.decimals[0])
+            )
+            edges = repeated(edges, *self._builder.contact_ends(), step, self._limits, most_repeats, pulse)
+        if "until" in self.layout.positions:
+            edges, clock = coarsest(edges, clock)
+        return replace(graph, edges=edges, clock=clock)
+
+    def _doubts(self, graph: EdgeList) -> Iterator[Doubt]:
+        table, layout = self._tables[0], self.layout
+        for one in self._tables:
+            yield from one.doubts
+        if "until" in layout.positions and not self.times.every:
+            until, is_open = self._builder.contact_ends()
+            if is_open.any() or (until > graph.edges.departure).any():
+                error = self._needs_every()
+                words = f"Each contact gave one edge, at its start. {error.detail}"
+                yield Doubt("lasting_contacts", words, error.extra["remedies"])
+        if table.format != "gtfs":
+            yield from self._meaning_doubts(graph)
+        yield from self.times.doubts(graph)
+        yield from self._selection.doubts
+        yield from self._bad_rows.doubts
+        yield from spelling_doubts(graph.ids)
+
+    def _meaning_doubts(self, graph: EdgeList) -> Iterator[Doubt]:
+        """What kind of graph it is was settled with the first upload."""
+        table, layout, options = self._tables[0], self.layout, self._options
+        yield from id_meaning_doubts(graph, self._selection.missing, options.split)
+        yield from self._removals.doubts
+        if not self._is_first:
+            return
+        if options.bipartite is None:
+            yield from two_kinds_doubts(graph, layout, konect_kind(table) == "bip")
+        if not layout.given and "until" not in layout.positions:
+            yield from contact_doubts(layout, not self._directed)
+        if options.directed is None and (
+            table.undirected or "transition" not in layout.positions or table.keyed
+        ):
+            yield from direction_doubts(graph, table.undirected)
+
+    def _needs_every(self) -> SubstreamError:
+        step = likely_step(self.layout, self.layout.positions)
+        detail = f"Say how often a contact gives an edge before its `until`, as with `every={step}`."
+        return SubstreamError("invalid_parameter", detail, parameter="every", remedies=choices("every", step))
 
     def _read_as(self) -> dict[str, Any]:
-        layout, table = self.layout, self._table
+        layout, table = self.layout, self._tables[0]
         header = layout.header if layout.is_named or not table.free_form or layout.given else None
         return {
             "format": table.format,
             "encoding": None,
             **table.details,
+            **({"files": len(self._tables)} if table.member else {}),
             "columns": spell_columns(layout.positions, header),
             "columns_given": layout.given,
             "positions": None if table.keyed else layout.positions,
             "column_count": layout.width,
             "directed": self._directed,
             **self.times.read_as,
+            **self._selection.read_as,
             "on_error": "skip" if self._skipped.allowed else "fail",
             "skipped": self._skipped.count,
         }
-
-    def _text(self, batch: Batch, at: int) -> Cells:
-        return unescaped(batch.column(at)) if self._escaped else batch.column(at)
 
     def _name_new(self, names: Cells, vertices: Int32s, known: int) -> int:
         """A vertex keeps the name beside its first mention."""
@@ -132,26 +170,26 @@ class RowReader:
         self._names.append(names.take(first).to_arrow())
         return len(first)
 
-    def _ticks(self, batch: Batch, times: Times) -> tuple[Int64s, Int64s]:
-        decimals = max(self._builder.decimals, decimals_of(times.departure, times.ending))
-        (departure, unfit), (ending, ending_unfit) = (
-            times.departure.ticks(decimals),
-            times.ending.ticks(decimals),
-        )
-        arrival = ending if "arrival" in self.layout.positions else departure + ending
-        too_fine = None
+    def _ticks(self, batch: Batch, times: Times) -> list[Int64s]:
+        """Departures, arrivals, and the ends of contacts if there are any."""
+        columns = [times.departure, times.ending, *filter(None, [times.until])]
+        decimals = max(self._builder.decimals, decimals_of(*columns, *filter(None, [self.times.every])))
+        ticks, unfit = map(list, zip(*(numbers.ticks(decimals) for numbers in columns), strict=True))
+        if "arrival" not in self.layout.positions:
+            ticks[1] = ticks[0] + ticks[1]
         if decimals > MOST_DECIMALS:
-            too_fine = np.maximum(times.departure.decimals, times.ending.decimals) > MOST_DECIMALS
-        for rows in (too_fine, unfit, ending_unfit, arrival < departure):
+            finest = np.maximum.reduce([numbers.decimals for numbers in columns])
+            unfit.insert(0, finest == finest.max())
+        for rows in (*unfit, ticks[1] < ticks[0]):
             if rows is not None and rows.any():
                 complaint = (
                     f"or its arrival does not fit 64 bits with the {decimals} decimals that the file's times "
                     "need. Round the times, or count in a larger unit"
                 )
-                fault = Fault(rows, "time", complaint, "time_out_of_range")
+                fault = Fault(rows, self.layout.lead, complaint, "time_out_of_range")
                 raise self._bad_rows.describe(batch, int(rows.argmax()), fault)
         self._builder.refine(decimals)
-        return departure, arrival
+        return ticks
 
 
 def _sample(first: Batch) -> Batch:

@@ -14,7 +14,7 @@ export function dropDraft() {
 }
 
 function nameFor(file) {
-  const stem = file.name.replace(/(\.(csv|tsv|txt|jsonl?|parquet|arrow|xlsx|zip|tar|gz|bz2|xz|zst))+$/i, "");
+  const stem = file.name.replace(/(\.(csv|tsv|txt|jsonl?|parquet|arrow|xlsx|gexf|zip|tar|gz|bz2|xz|zst))+$/i, "");
   const plain = stem
     .normalize("NFD")
     .replace(/\p{M}/gu, "")
@@ -39,7 +39,7 @@ export const dropZone = () =>
     "div",
     { class: "drop-zone welcome" },
     el("h2", {}, "Drop a file of edges here"),
-    note("Each row needs a source, a target and a time. CSV, JSON, Parquet, Excel or GTFS, packed or not."),
+    note("Each row needs a source, a target and a time. CSV, JSON, Parquet, Excel, GEXF or GTFS, packed or not."),
     fileButton("Choose a file"),
   );
 

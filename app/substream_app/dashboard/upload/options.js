@@ -22,14 +22,34 @@ const MAIN = [
 const FURTHER = [
   { name: "transition", label: "Transition, if no column has it" },
   {
+    name: "transition_unit",
+    label: "The transition column counts",
+    choices: { "": AUTOMATIC, ms: "Milliseconds", s: "Seconds", m: "Minutes", h: "Hours", d: "Days" },
+  },
+  { name: "every", label: "A contact gives an edge every", unset: "Such as 20s" },
+  {
+    name: "bipartite",
+    label: "Sources and targets are",
+    choices: { "": "One kind", true: "Different kinds" },
+  },
+  { name: "split", label: "Split targets at", unset: "Such as ;" },
+  { name: "missing", label: "Ids that mean not known", unset: "Such as NA,unknown" },
+  { name: "where", label: "Keep rows where, one a line", unset: "COLUMN:VALUE", repeats: true },
+  {
     name: "date_format",
     label: "Order of dates",
-    choices: { "": AUTOMATIC, dmy: "Day first", mdy: "Month first", ymd: "Year first" },
+    choices: {
+      "": AUTOMATIC,
+      dmy: "Day first",
+      mdy: "Month first",
+      ymd: "Year first",
+      serial: "A spreadsheet's day numbers",
+    },
   },
   { name: "decimal", label: "Decimal mark", choices: { "": AUTOMATIC, ".": "Point", ",": "Comma" } },
   { name: "delimiter", label: "Delimiter" },
   { name: "encoding", label: "Encoding" },
-  { name: "member", label: "Sheet, or file in the archive" },
+  { name: "member", label: "Sheet, or files in the archive" },
   { name: "columns", label: "Columns" },
   { name: "on_error", label: "Bad rows", choices: { "": "Stop the upload", skip: "Are skipped" } },
 ];
@@ -42,21 +62,30 @@ export function likelyUnit(time) {
   });
 }
 
+function linesOf(text) {
+  const lines = text.split("\n").filter((line) => line.trim());
+  return lines.length ? lines : "";
+}
+
 /** `show(options, readAs)` puts the chosen values into the controls, and the detected ones behind them. */
 export function optionControls(onChange) {
   const updates = [];
-  const control = ({ name, label, choices, list, appliesTo }) => {
-    const attributes = { "aria-label": label, onchange: () => onChange({ [name]: input.value.trim() }) };
+  const control = ({ name, label, choices, list, appliesTo, unset = AUTOMATIC, repeats }) => {
+    const typed = () => (repeats ? linesOf(input.value) : input.value.trim());
+    const attributes = { "aria-label": label, onchange: () => onChange({ [name]: typed() }) };
+    const text = { ...attributes, list, autocomplete: "off", spellcheck: "false" };
     const input = choices
       ? dropdown(Object.entries(choices), attributes)
-      : el("input", { ...attributes, list, autocomplete: "off", spellcheck: "false" });
+      : el(repeats ? "textarea" : "input", repeats ? { ...text, class: "lines", rows: 1 } : text);
     const node = field(label, input);
     let shown;
     updates.push((options, readAs) => {
       // An answer that arrives must not wipe out what is being typed.
-      if (options[name] !== shown) input.value = options[name] ?? "";
+      if (options[name] !== shown) input.value = [options[name] ?? []].flat().join("\n");
+      // A remedy may confirm the default.
+      if (choices && input.selectedIndex < 0) input.selectedIndex = 0;
       shown = options[name];
-      if (!choices) input.placeholder = readAs?.[name] ?? AUTOMATIC;
+      if (!choices) input.placeholder = readAs?.[name] ?? unset;
       node.hidden = Boolean(appliesTo) && !appliesTo(readAs) && !options[name];
     });
     return node;

@@ -11,7 +11,8 @@ import { curlBox } from "../parts/takeaway.js";
 import { bytes } from "../words.js";
 import { draft, drafts, dropZone, fileButton } from "./draft.js";
 import { optionControls } from "./options.js";
-import { askPreview, edgesTable, remarks, remedies, rowsTable } from "./preview.js";
+import { askPreview, edgesTable, remarks, rowsTable } from "./preview.js";
+import { remediesOf, remedyButtons } from "./remedies.js";
 
 const requestOf = ({ name, options, file }) => ({
   method: "PUT",
@@ -110,7 +111,8 @@ function draftPage(upload, lifetime) {
       // The rows stay, since the next choice of a role may be the one that mends the error.
       sample ??= error.rows && { rows: error.rows };
       if (!sample && error.status === 422) controls.further.open = true;
-      fill(messages, problemBox(error, remedies(error, setOptions), otherKey(error, refresh)));
+      const remedies = remedyButtons(remediesOf(error), setOptions);
+      fill(messages, problemBox(error, remedies, otherKey(error, refresh)));
       fill(edges);
     }
     const scrolled = rows.firstChild?.scrollLeft ?? 0;

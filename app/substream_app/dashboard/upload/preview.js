@@ -7,6 +7,7 @@ import { dropdown } from "../parts/fields.js";
 import { action, notice } from "../parts/problem.js";
 import { table } from "../parts/table.js";
 import { likelyUnit } from "./options.js";
+import { remedyButtons } from "./remedies.js";
 
 const [START_BYTES, MOST_BYTES] = [2 * 2 ** 20, 64 * 2 ** 20];
 const SHOWN_ROWS = 6;
@@ -17,7 +18,14 @@ const ROLES = {
   time: "Time",
   arrival: "Arrival",
   transition: "Transition",
-  date: "Day",
+  until: "Until",
+  date: "Date",
+  year: "Year",
+  month: "Month",
+  day: "Day",
+  hour: "Hour",
+  minute: "Minute",
+  second: "Second",
 };
 
 export async function askPreview(file, options, signal) {
@@ -33,17 +41,18 @@ export async function askPreview(file, options, signal) {
 
 /** A role that another column has is swapped with it, so that two columns trade places in one step. */
 function withRole(roles, column, role) {
-  const isLength = (it) => it === "arrival" || it === "transition";
+  const excludes = (one, other) => one === "arrival" && ["transition", "until"].includes(other);
   return roles.map((other, at) => {
     if (at === column) return role;
     if (other === role && role !== "-") return roles[column];
-    return isLength(other) && isLength(role) ? "-" : other;
+    return excludes(role, other) || excludes(other, role) ? "-" : other;
   });
 }
 
 export function rowsTable({ header, rows, roles, read_as }, onChange) {
   const width = Math.max(header?.length ?? 0, ...rows.map((row) => row.length));
   const current = Array.from({ length: width }, (_, at) => roles?.[at] ?? "-");
+  const hasChoice = !["gtfs", "gexf"].includes(read_as?.format);
   const column = (role, at) => {
     const name = header?.[at] || `Column ${at + 1}`;
     const select = dropdown(Object.entries(ROLES), {
@@ -55,7 +64,7 @@ export function rowsTable({ header, rows, roles, read_as }, onChange) {
       },
     });
     select.value = role;
-    const title = el("div", { class: "field" }, el("bdi", {}, name), read_as?.format !== "gtfs" && select);
+    const title = el("div", { class: "field" }, el("bdi", {}, name), hasChoice && select);
     return { title, kind: role === "-" ? "raw unused" : "raw", cell: (row) => row[at] };
   };
   return table(current.map(column), rows.slice(0, SHOWN_ROWS));
@@ -86,7 +95,7 @@ export function edgesTable(preview) {
   );
 }
 
-export function remarks({ warnings, edges, read_as }, onChange) {
+export function remarks({ warning_details, edges, read_as }, onChange) {
   const [unit, name] = (!read_as.time_unit && likelyUnit(edges[0]?.departure)) || [];
   const suggestion =
     unit &&
@@ -94,19 +103,6 @@ export function remarks({ warnings, edges, read_as }, onChange) {
       `The times look like ${name.toLowerCase()} since 1970. If they are, the graph can show dates.`,
       action("Read them as dates", () => onChange({ time_unit: unit })),
     );
-  const orders = (warning) =>
-    warning.includes("`date_format=") && [
-      action("Day first", () => onChange({ date_format: "dmy" })),
-      action("Month first", () => onChange({ date_format: "mdy" })),
-    ];
-  return [suggestion, warnings.map((warning) => notice(warning, orders(warning)))];
-}
-
-/** Buttons for the ways out that an error names. */
-export function remedies({ code, candidates = [], members = [] }, onChange) {
-  return [
-    code === "ambiguous_columns" && candidates.map((columns) => action(columns, () => onChange({ columns }))),
-    members.map((member) => action(member, () => onChange({ member }))),
-    code === "bad_row" && action("Skip bad rows", () => onChange({ on_error: "skip" })),
-  ];
+  const warning = ({ message, remedies }) => notice(message, remedyButtons(remedies, onChange));
+  return [suggestion, warning_details.map(warning)];
 }

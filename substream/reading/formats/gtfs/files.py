@@ -1,12 +1,14 @@
 """The text files of a feed, column by column, and the rows in them that cannot be used."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from itertools import chain
 
 import numpy as np
 
 from substream.errors import SubstreamError
 from substream.machine.arrays import Array, Int32s, Int64s
+from substream.model.doubts import Doubt
 from substream.reading.cells.column import Cells
 from substream.reading.cells.dates import DAY
 from substream.reading.cells.durations import clock_seconds
@@ -32,7 +34,7 @@ class Feed:
             name[len(folder) :].lower(): name for name in archive.names if name.startswith(folder)
         }
         self.skipped = Skipped(options.on_error == "skip")
-        self.warnings: list[str] = []
+        self.doubts: list[Doubt] = []
         self.encoding = "utf-8"
 
     def has(self, file: str) -> bool:
@@ -54,9 +56,9 @@ class Feed:
                 yield Rows(self, file, header, batch)
         except SubstreamError as error:
             raise SubstreamError(error.code, f"{file}: {error.detail}", file=file, **error.extra) from None
-        if decoder.warnings:
+        if decoder.doubts:
             self.encoding = decoder.encoding
-            self.warnings += [f"{file}: {warning}" for warning in decoder.warnings]
+            self.doubts += [replace(it, message=f"{file}: {it.message}") for it in decoder.doubts]
 
     def reject(
         self,

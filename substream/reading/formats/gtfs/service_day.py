@@ -10,6 +10,7 @@ from substream.errors import invalid_parameter
 from substream.machine.arrays import Array
 from substream.machine.arrow import from_numpy
 from substream.model.clock import Clock
+from substream.model.doubts import Doubt, choices
 from substream.reading.cells.column import Cells
 from substream.reading.cells.dates import DAY
 from substream.reading.cells.numbering import VertexNumbers
@@ -74,7 +75,8 @@ def gtfs_table(archive: ZipArchive, folder: str, options: ReadOptions, intake: I
             )
 
     if not options.date:
-        feed.warnings.append(f"The feed's busiest day, {_date(day)}, was read. For another, give `date`.")
+        words = f"The feed's busiest day, {_date(day)}, was read. For another, give `date`."
+        feed.doubts.append(Doubt("service_day", words, choices("date", _date(day).isoformat())))
     return Table(
         "gtfs",
         batches(),
@@ -83,7 +85,7 @@ def gtfs_table(archive: ZipArchive, folder: str, options: ReadOptions, intake: I
         place="edge",
         clock=Clock(0, "s", zone.key),
         details={"encoding": feed.encoding, "date": _date(day).isoformat()},
-        warnings=feed.warnings,
+        doubts=feed.doubts,
         skipped=feed.skipped,
     )
 

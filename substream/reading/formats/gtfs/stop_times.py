@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from substream.machine.arrays import Array
+from substream.model.doubts import Doubt
 from substream.reading.cells.numbers import FINE, plain_numbers
 from substream.reading.formats.gtfs.files import BLANK, Feed, gathered
 from substream.reading.formats.gtfs.stops import Stops
@@ -55,7 +56,8 @@ def read_calls(feed: Feed, trips: Trips, stops: Stops) -> Calls:
         distance = np.where(along.state == FINE, along.digits * 10.0**-along.decimals, np.nan)
         pieces.append(rows.kept(rows.lines, trip, sequence, stop, arrival, departure, distance))
     if on_demand:
-        feed.warnings.append(f"On-demand calls have no timetable and were left out: {on_demand:,}.")
+        words = f"On-demand calls have no timetable and were left out: {on_demand:,}."
+        feed.doubts.append(Doubt("inexact_timetable", words))
     return Calls(*gathered(pieces, len(Calls._fields)))
 
 

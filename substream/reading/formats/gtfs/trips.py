@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from substream.machine.arrays import Array, Int64s
+from substream.model.doubts import Doubt
 from substream.reading.cells.numbering import VertexNumbers
 from substream.reading.formats.gtfs.files import Feed, bad_feed, gathered
 
@@ -54,9 +55,10 @@ def _read_frequencies(feed: Feed, trips: VertexNumbers) -> Frequencies:
         pieces.append(rows.kept(trip, start, end, rows.integers("headway_secs", 1, 2**31)))
         estimated |= any(exact != b"1" for exact in rows["exact_times"].raw())
     if estimated:
-        feed.warnings.append(
+        words = (
             "Some trips have a headway but no exact times. They leave at start_time and then once a headway."
         )
+        feed.doubts.append(Doubt("inexact_timetable", words))
     trip, start, end, headway = gathered(pieces, 4)
     # No run leaves at end_time itself: that is where the next period begins.
     return Frequencies(trip, start, headway, -((start - end) // headway))

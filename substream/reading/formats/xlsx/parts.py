@@ -4,18 +4,14 @@ import posixpath
 import re
 from collections.abc import Iterator
 from typing import NamedTuple
-from xml.parsers import expat
 
 from substream.errors import SubstreamError
+from substream.reading.formats.xml_elements import Element, closed_elements
 from substream.reading.unpacking.archives import ZipArchive
 from substream.reading.unpacking.compression import Intake, chunks_of
 
 WORKBOOK = "xl/workbook.xml"
-_DEEPEST = 64
 _ESCAPE = re.compile("_x(00[0-9A-Fa-f]{2})_")
-
-Element = tuple[str, dict[str, str], str, str]
-"""A name without its prefix, the attributes, the text, and the name of the element around it."""
 
 
 class Sheet(NamedTuple):
@@ -49,40 +45,10 @@ class Workbook:
         return self.elements(self._linked[kind]) if kind in self._linked else iter(())
 
     def elements(self, part: str) -> Iterator[Element]:
-        """Each element as it closes, so after those within it."""
         if part.lower() not in self._parts:
             raise damaged(f"it lacks {part[:100]}")
-        closed: list[Element] = []
-        unclosed: list[tuple[str, dict[str, str]]] = [("", {})]
-        text: list[str] = []
-
-        def start(name: str, attributes: dict[str, str]) -> None:
-            unclosed.append((name.rpartition(":")[2], attributes))
-            text.clear()
-
-        def end(_: str) -> None:
-            name, attributes = unclosed.pop()
-            closed.append((name, attributes, "".join(text), unclosed[-1][0]))
-            text.clear()
-
-        parser = expat.ParserCreate()
-        parser.buffer_text = True
-        parser.StartElementHandler, parser.EndElementHandler = start, end
-        parser.CharacterDataHandler, parser.StartDoctypeDeclHandler = text.append, _refuse_entities
-        unbroken = 0
-        try:
-            for chunk in chunks_of(self._archive.open(self._parts[part.lower()]).read, 2**16):
-                parser.Parse(chunk)
-                unbroken = 0 if closed else unbroken + len(chunk)
-                self.check_length(unbroken)
-                if len(unclosed) > _DEEPEST:
-                    raise damaged("its XML is nested too deeply")
-                yield from closed
-                closed.clear()
-            parser.Parse(b"", True)
-        except (expat.ExpatError, LookupError, ValueError) as error:
-            raise damaged(f"{part[:100]}: {error}") from None
-        yield from closed
+        chunks = chunks_of(self._archive.open(self._parts[part.lower()]).read)
+        return closed_elements(chunks, lambda cause: damaged(f"{part[:100]}: {cause}"), self.check_length)
 
     def check_length(self, size: int) -> None:
         if size > (limit := self._intake.limits.line_bytes):
@@ -101,7 +67,3 @@ def damaged(cause: str) -> SubstreamError:
 
 def _linked_part(target: str) -> str:
     return posixpath.normpath(posixpath.join("/xl", target)).lstrip("/")
-
-
-def _refuse_entities(*_: object) -> None:
-    raise damaged("its XML has a document type")

@@ -53,7 +53,7 @@ class _SheetReader:
         """In the rows so far. Shared text counts each time that it is used."""
         # One buffer, since a string object for each would take ten times the file's bytes.
         self._shared, self._bounds = bytearray(), array("q", [0])
-        for name, _, text, parent in workbook.linked("sharedStrings"):
+        for name, _, text, (parent, _, _) in workbook.linked("sharedStrings"):
             if name == "t" and parent != "rPh":  # rPh is a pronunciation guide
                 self._shared += unescaped(text).encode()
                 workbook.check_length(len(self._shared) - self._bounds[-1])
@@ -64,7 +64,9 @@ class _SheetReader:
         """Empty rows are left out, as are padding and the empty cells at the end of a row."""
         line, at, value, size = 0, -1, "", 0
         row: list[str] = []
-        for name, attributes, text, parent in self._workbook.elements(self._workbook.sheets[sheet].part):
+        for name, attributes, text, (parent, _, _) in self._workbook.elements(
+            self._workbook.sheets[sheet].part
+        ):
             if name == "v" or (name == "t" and parent != "rPh"):
                 value += text
                 self._workbook.check_length(len(value))

@@ -24,7 +24,7 @@ def number_spellings(workbook: Workbook) -> dict[str, Spelling]:
     """For each cell style that is not a plain number, how to write its values as text."""
     codes = {str(number): code for number, code in _BUILT_IN.items()}
     formats: list[str] = []
-    for name, attributes, _, parent in workbook.linked("styles"):
+    for name, attributes, _, (parent, _, _) in workbook.linked("styles"):
         if (name, parent) == ("numFmt", "numFmts"):
             codes[attributes.get("numFmtId", "")] = attributes.get("formatCode", "")[:255]
         elif (name, parent) == ("xf", "cellXfs") and len(formats) < 2**17:
