@@ -47,6 +47,7 @@ CODES: dict[str, Kind] = {
     "json_too_deep": Kind(422, "The JSON is nested too deeply"),
     "too_many_edges": Kind(413, "The graph has too many edges"),
     "table_too_large": Kind(422, "The table has too many cells"),
+    "deadline_exceeded": Kind(422, "The query took too long"),
     "too_many_jobs": Kind(429, "Too many jobs are waiting"),
     "too_many_queries": Kind(429, "Too many queries are running"),
     # Faults

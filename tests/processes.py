@@ -3,13 +3,19 @@
 import json
 import os
 import re
+import shutil
 import signal
+import socket
 import subprocess
 import sys
 import time
 from pathlib import Path
 
 import httpx
+import psutil
+
+from benchmarks.service import free_port
+from tests.shared_data import require
 
 SUBSTREAM = str(Path(sys.executable).with_name("substream"))
 PROJECT = Path(__file__).parents[1]
@@ -23,6 +29,13 @@ def until(condition, seconds=120):
         assert time.monotonic() < deadline, "the condition never came true"
         time.sleep(0.02)
     return value
+
+
+def is_gone(process):
+    try:
+        return not process.is_running() or process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
 
 
 def environment(**settings):
@@ -70,6 +83,18 @@ class Process:
         return self.process.wait(60)
 
 
+class RedisServer(Process):
+    """Debian's, empty, on loopback."""
+
+    def __init__(self, folder, *options, port=None):
+        require(shutil.which("redis-server"), "redis-server is not on PATH")
+        self.port = port or free_port()
+        self.url = f"redis://127.0.0.1:{self.port}"
+        command = ["redis-server", "--bind", "127.0.0.1", "--port", self.port, "--save", "", *options]
+        super().__init__(command, folder / f"redis-{time.monotonic_ns()}.log", folder)
+        self.wait_for("Ready to accept")
+
+
 class Api:
     """Shorthands over an httpx client, which is `http`."""
 
@@ -87,6 +112,19 @@ class Api:
         response = self.put(name, content, **parameters)
         assert response.status_code == 201, response.text
         return response.json()
+
+    def append(self, name, rows, key=None, **parameters):
+        headers, url = {"Idempotency-Key": key} if key else {}, f"/v1/graphs/{name}/edges"
+        return self.http.post(url, content=rows, params={"wait": 200} | parameters, headers=headers)
+
+    def begin(self, request, *headers):
+        """A connection on which a request has been sent, without any body."""
+        connection = socket.create_connection(("127.0.0.1", httpx.URL(self.url).port), 100)
+        connection.sendall("\r\n".join([f"{request} HTTP/1.1", "Host: localhost", *headers, "", ""]).encode())
+        return connection
+
+    def running_queries(self):
+        return float(re.search(r"^substream_running_queries (.*)", self.http.get("/metrics").text, re.M)[1])
 
     def get(self, name, route="", **parameters):
         return self.http.get(f"/v1/graphs/{name}/{route}".rstrip("/"), params=parameters)
@@ -113,8 +151,13 @@ class Server(Process, Api):
             self.process.kill()
             raise
 
+    def command(self, *arguments):
+        """One of those that work on the data folder."""
+        command = [SUBSTREAM, *map(str, arguments), "--data-dir", self.data]
+        return subprocess.run(command, env=environment(), capture_output=True, text=True, timeout=200)
+
     def pid(self, child):
-        """Of the latest `api`, `worker` or `valkey` that it started."""
+        """Of the latest `api` or `worker` that it started."""
         return [line["pid"] for line in self.events("child_started") if line["child"] == child][-1]
 
 

@@ -1,6 +1,9 @@
 """The application: its routes, its reference, and the layers around them."""
 
+import multiprocessing
+import os
 import signal
+import threading
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from types import FrameType
@@ -14,7 +17,7 @@ from starlette.types import ASGIApp
 from substream import __version__
 from substream_app.compiling import warm_up_together
 from substream_app.logs import set_up_logs
-from substream_app.memory import keep_freed_memory
+from substream_app.memory import keep_freed_memory, set_aside_what_is_loaded
 from substream_app.routes import (
     closeness,
     distances,
@@ -33,6 +36,7 @@ from substream_app.settings import load_settings
 from substream_app.web.fast_lane import FastLane
 from substream_app.web.front import Front
 from substream_app.web.parameters import no_repeats
+from substream_app.web.post_form import PostForm, declare_post_forms
 from substream_app.web.problems import handle_errors
 
 _ROUTES = (graphs, preview, vertices, distances, closeness, ranking, edges, index, jobs, operations)
@@ -61,10 +65,12 @@ def create_api() -> FastAPI:
     add_dashboard(api)
     handle_errors(api)
     _declare_key(api.openapi())
+    api.state.questions = declare_post_forms(api.openapi())
     return api
 
 
 def create_app() -> ASGIApp:
+    threading.Thread(target=_end_with_parent, daemon=True).start()
     keep_freed_memory()
     settings = load_settings()
     set_up_logs(settings.log_level)
@@ -75,7 +81,15 @@ def create_app() -> ASGIApp:
     stack: Any = api.build_middleware_stack()
     api.middleware_stack = stack.app
     route = next(it for it in distances.router.routes if isinstance(it, APIRoute) and it.name == "distances")
-    return Front(FastLane(api, service, route), settings)
+    set_aside_what_is_loaded()
+    return Front(FastLane(PostForm(api, api.state.questions), service, route), settings, api.state.questions)
+
+
+def _end_with_parent() -> None:
+    """One of several API processes would otherwise serve on, with nobody to restart or to stop it."""
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os.kill(os.getpid(), signal.SIGTERM)
 
 
 @asynccontextmanager
@@ -91,7 +105,7 @@ def _drain_on(number: int, service: Service) -> None:
     theirs = signal.getsignal(number)
 
     def drain(number: int, frame: FrameType | None) -> None:
-        service.waiting.draining = True
+        service.drain()
         if callable(theirs):
             theirs(number, frame)
 

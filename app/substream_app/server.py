@@ -38,7 +38,6 @@ def url_of(listener: socket.socket) -> str:
 
 def run_api(listener: socket.socket, processes: int) -> None:
     settings = load_settings()
-    settings.queue_url()
     set_up_logs(settings.log_level)
     log("info", "api_starting", url=url_of(listener), processes=processes)
     config = uvicorn.Config(

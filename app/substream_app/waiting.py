@@ -4,10 +4,7 @@ import asyncio
 from collections import defaultdict
 from contextlib import suppress
 
-from redis import RedisError
-from redis.asyncio import Redis
-
-from substream_app.queue import Queues
+from substream_app.queue.calls import Queues
 from substream_app.store.jobs import Job, Jobs
 
 _RECHECK_SECONDS = 0.5
@@ -40,15 +37,6 @@ class Waiting:
                 del self._waiters[job.id]
 
     async def listen(self) -> None:
-        while True:
-            with suppress(RedisError, OSError):
-                async with (
-                    Redis.from_url(self._queues.url, socket_connect_timeout=1) as redis,
-                    redis.pubsub() as feed,
-                ):
-                    await feed.subscribe(self._queues.endings)
-                    while True:
-                        if message := await feed.get_message(ignore_subscribe_messages=True, timeout=5):
-                            for ended in self._waiters.get(message["data"].decode(), ()):
-                                ended.set()
-            await asyncio.sleep(_RECHECK_SECONDS)
+        async for job_id in self._queues.endings():
+            for ended in self._waiters.get(job_id, ()):
+                ended.set()

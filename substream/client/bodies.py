@@ -1,6 +1,7 @@
 """What is uploaded, as a file that can be sent a piece at a time, and sent again."""
 
 import io
+import json
 import os
 import tempfile
 from collections.abc import AsyncIterator, Iterator
@@ -64,3 +65,8 @@ def _spooled(source: Any, spool: IO[bytes]) -> IO[bytes]:
         write_table(source, spool)
     spool.seek(0)
     return spool
+
+
+def json_body(fields: object) -> Body:
+    text = json.dumps(fields).encode()
+    return Body(io.BytesIO(text), 0, len(text))

@@ -3,17 +3,21 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any, Protocol, runtime_checkable
+from urllib.parse import parse_qs, urlencode, urlsplit
 
 import httpx
 
 from substream.client.answers import Fields, fields_of
+from substream.client.bodies import json_body
 from substream.client.calls import Call, Steps
-from substream.client.endpoint import job_path
+from substream.client.endpoint import job_path, spelled
 from substream.errors import SubstreamError
 from substream.progress import Progress, silent
 
 _PATIENCE = 4
 """A job outlives a restart of the service, so the wait for it should too."""
+_LONGEST_QUERY = 4000
+"""Proxies commonly refuse a URL of 8,000 bytes."""
 
 
 @runtime_checkable
@@ -46,7 +50,7 @@ def answer(path: str, parameters: Mapping[str, Any], progress: Progress = silent
         asked["wait"] = _wait_for(progress)
     while True:
         try:
-            response: httpx.Response = yield Call("GET", path, asked)
+            response: httpx.Response = yield from _ask(path, asked)
         except SubstreamError as error:
             if error.code != "ranking_not_kept" or not asked.pop("version", None):
                 raise
@@ -56,7 +60,22 @@ def answer(path: str, parameters: Mapping[str, Any], progress: Progress = silent
         job = yield from _await_end(_job_in(response), progress)
         # The rest of `result_url` is the page and format of whoever asked first. Without the version,
         # a graph that keeps changing would be ranked again and again.
-        asked["version"] = httpx.URL(job["result_url"]).params.get("version")
+        asked["version"] = parse_qs(urlsplit(job["result_url"]).query).get("version", [None])[0]
+
+
+def _ask(path: str, asked: dict[str, Any]) -> Steps[httpx.Response]:
+    fields = {name: spelled(value) for name, value in asked.items() if value is not None}
+    if len(urlencode(fields, True, errors="replace")) > _LONGEST_QUERY:
+        in_url = {"wait": fields.pop("wait", None)}  # where it lengthens the timeout
+        try:
+            response: httpx.Response = yield Call("POST", path, in_url, json_body(fields), repeatable=True)
+            return response
+        except SubstreamError as error:
+            # The first release has no such form, and says one of these.
+            if error.code not in ("method_not_allowed", "forbidden"):
+                raise
+    by_get: httpx.Response = yield Call("GET", path, asked)
+    return by_get
 
 
 def _await_end(job: Fields, progress: Progress) -> Steps[Fields]:

@@ -1,12 +1,10 @@
 """The questions that a graph on the service answers. They are those of `substream.Graph`."""
 
-import io
-import json
 from collections.abc import Iterable, Sequence
 from typing import Any, Unpack
 
 from substream.client.answers import Fields, Kind, fields_of, result_of
-from substream.client.bodies import Body
+from substream.client.bodies import json_body
 from substream.client.calls import Call, Steps
 from substream.client.endpoint import graph_path, spelled
 from substream.client.jobs import answer
@@ -58,8 +56,7 @@ class Queries:
     ) -> Steps[Table]:
         """The distance from each source to each target."""
         fields = {"sources": _ids(sources), "targets": _ids(targets), **asked}
-        text = json.dumps({name: spelled(it) for name, it in fields.items() if it is not None}).encode()
-        body = Body(io.BytesIO(text), 0, len(text))
+        body = json_body({name: spelled(it) for name, it in fields.items() if it is not None})
         response = yield Call("POST", f"{self._path}/table", {"format": "arrow"}, body, repeatable=True)
         return result_of(Table, response.content)
 

@@ -35,7 +35,7 @@ class Retries:
             if not again or self._made > self._most:
                 raise _refusal(failure, self._url)
             return backoff
-        # A query that timed out is still running, and another would only add to the load.
+        # A query that timed out would only do so again.
         broken = self._repeatable and not isinstance(failure, httpx.TimeoutException)
         if not (broken or isinstance(failure, _NEVER_SENT)) or self._made > self._most:
             raise self._silence(failure) from failure

@@ -2,8 +2,9 @@
 
 import mmap
 import os
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 import xxhash
@@ -13,6 +14,7 @@ from substream.machine.arrays import Array
 from substream.progress import Progress, silent
 
 Entry = dict[str, Any]
+Mapper = Callable[[IO[bytes]], mmap.mmap]
 
 _ALIGNMENT = 64
 _CHUNK = 32 * 2**20
@@ -66,13 +68,22 @@ def write_arrays(
     }
 
 
-def map_arrays(folder: Path, entry: Entry, thorough: bool = False) -> tuple[dict[str, Array], list[int]]:
+def plain_mapping(file: IO[bytes]) -> mmap.mmap:
+    return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+
+
+def map_arrays(
+    folder: Path, entry: Entry, thorough: bool = False, mapper: Mapper = plain_mapping
+) -> tuple[dict[str, Array], list[int]]:
     """The arrays and the file's stamp. A large file is read through only if it has been touched."""
     with (folder / Path(entry["name"]).name).open("rb") as file:
+        try:
+            mapped = mapper(file)
+        except ValueError:
+            raise corrupt(f"{entry['name']} is empty") from None
         stamp = stamp_of(os.fstat(file.fileno()))
-        if stamp[0] != entry["bytes"]:
-            raise corrupt(f"{entry['name']} has {stamp[0]} bytes, not {entry['bytes']}")
-        mapped = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+    if len(mapped) != entry["bytes"]:
+        raise corrupt(f"{entry['name']} has {len(mapped)} bytes, not {entry['bytes']}")
     suspect = thorough or stamp != entry["stamp"] or len(mapped) <= _ALWAYS_CHECKED_BYTES
     if suspect and _checksum(mapped) != entry["xxh3_128"]:
         raise corrupt(f"{entry['name']} does not match its checksum")

@@ -1,6 +1,7 @@
 """A graph's contents in a folder: a file for what is indexed, one for what was appended, and a manifest."""
 
 import secrets
+from contextlib import suppress
 from dataclasses import asdict
 from decimal import Decimal
 from pathlib import Path
@@ -18,9 +19,9 @@ from substream.model.edges import Edges
 from substream.model.texts import Texts
 from substream.model.vertices import Vertices
 from substream.progress import Progress, silent
-from substream.storage.array_files import corrupt, map_arrays, write_arrays
+from substream.storage.array_files import Mapper, corrupt, map_arrays, plain_mapping, write_arrays
 from substream.storage.durable import make_folder, sync_folder
-from substream.storage.manifest import Manifest, read_manifest, write_manifest
+from substream.storage.manifest import Manifest, file_names, read_manifest, write_manifest
 from substream.versions.contents import Contents, Extent, warnings_in
 
 SUFFIX = ".arrays"
@@ -42,10 +43,20 @@ class Unwritten(NamedTuple):
 
 
 def save(contents: Contents, folder: Path) -> None:
+    save_as(unwritten(contents), folder)
+
+
+def save_as(version: Unwritten, folder: Path) -> None:
+    """In place of the version that the folder holds. Files that its manifest does not name are left alone."""
     make_folder(folder)
-    manifest = write_files(unwritten(contents), folder)
+    replaced: set[str] = set()
+    with suppress(FileNotFoundError, SubstreamError):
+        replaced = file_names(read_manifest(folder))
+    manifest = write_files(version, folder)
+    sync_folder(folder)
     write_manifest(folder, manifest)
-    remove_unused(folder, manifest)
+    for name in replaced:
+        (folder / name).unlink(missing_ok=True)
 
 
 def unwritten(contents: Contents, earlier: Stored | None = None) -> Unwritten:
@@ -80,25 +91,21 @@ def unwritten(contents: Contents, earlier: Stored | None = None) -> Unwritten:
 def write_files(version: Unwritten, folder: Path, progress: Progress = silent) -> Manifest:
     """Uses up `version`. Nothing is published until the manifest is written."""
     token, files = secrets.token_hex(8), dict(version.manifest["files"])
-    for kind, arrays in version.files.items():
-        files[kind] = write_arrays(folder / f"{kind}-{token}{SUFFIX}", arrays, progress)
-    sync_folder(folder)
+    try:
+        for kind, arrays in version.files.items():
+            files[kind] = write_arrays(folder / f"{kind}-{token}{SUFFIX}", arrays, progress)
+    except BaseException:
+        for path in folder.glob(f"*-{token}{SUFFIX}"):
+            path.unlink()
+        raise
     return version.manifest | {"files": files}
 
 
-def remove_unused(folder: Path, *manifests: Manifest) -> None:
-    used = {entry["name"] for manifest in manifests for entry in manifest.get("files", {}).values()}
-    for pattern in (f"indexed-*{SUFFIX}", f"appended-*{SUFFIX}"):
-        for path in folder.glob(pattern):
-            if path.name not in used:
-                path.unlink(missing_ok=True)
-
-
-def load(folder: Path, thorough: bool = False) -> Stored:
+def load(folder: Path, thorough: bool = False, mapper: Mapper = plain_mapping) -> Stored:
     while True:
         manifest = _present(folder)
         try:
-            return open_version(folder, manifest, thorough)
+            return open_version(folder, manifest, thorough, mapper)
         except FileNotFoundError as missing:
             if _present(folder) == manifest:  # otherwise a new version has just replaced this one
                 raise corrupt(f"{Path(missing.filename).name} is missing") from None
@@ -122,11 +129,13 @@ def _present(folder: Path) -> Manifest:
     return manifest
 
 
-def open_version(folder: Path, manifest: Manifest, thorough: bool = False) -> Stored:
+def open_version(
+    folder: Path, manifest: Manifest, thorough: bool = False, mapper: Mapper = plain_mapping
+) -> Stored:
     arrays: dict[str, Array] = {}
     stamps = {}
     for entry in manifest["files"].values():
-        some, stamps[entry["name"]] = map_arrays(folder, entry, thorough)
+        some, stamps[entry["name"]] = map_arrays(folder, entry, thorough, mapper)
         arrays |= some
 
     def group(kind: type[_Group], name: str) -> _Group:

@@ -16,15 +16,17 @@ MANIFEST = "manifest.json"
 Manifest = dict[str, Any]
 
 
-def write_manifest(folder: Path, manifest: Manifest) -> None:
+def write_manifest(folder: Path, manifest: Manifest, staging: Path | None = None) -> None:
     body = {"format": FORMAT} | {key: value for key, value in manifest.items() if key != "checksum"}
-    replace_file(folder / MANIFEST, json.dumps(body | {"checksum": _checksum(body)}).encode())
+    replace_file(folder / MANIFEST, json.dumps(body | {"checksum": _checksum(body)}).encode(), staging)
 
 
 def read_manifest(folder: Path) -> Manifest:
     try:
         manifest: Manifest = json.loads((folder / MANIFEST).read_bytes())
         newer = manifest["format"] > FORMAT
+    except (PermissionError, IsADirectoryError) as error:
+        raise corrupt(f"{MANIFEST} cannot be opened ({error.strerror})") from None
     except (ValueError, TypeError, KeyError, RecursionError):
         raise corrupt(f"{MANIFEST} cannot be read") from None
     if newer:
@@ -36,6 +38,15 @@ def read_manifest(folder: Path) -> Manifest:
     if manifest.pop("checksum", None) != _checksum(manifest):
         raise corrupt(f"{MANIFEST} does not match its checksum")
     return manifest
+
+
+def identity_of(manifest: Manifest) -> str:
+    """Differs between any two versions, also of one number: a file's name is never used again."""
+    return xxhash.xxh3_64_hexdigest(" ".join(sorted(file_names(manifest))).encode())
+
+
+def file_names(*manifests: Manifest) -> set[str]:
+    return {Path(it["name"]).name for manifest in manifests for it in manifest.get("files", {}).values()}
 
 
 def _checksum(body: Manifest) -> str:

@@ -131,10 +131,19 @@ def test_another_servers_answer_is_no_result(client, proxy, reply):
     assert len(proxy.seen) == 2
 
 
+def test_a_long_question_goes_by_post_unless_the_service_has_no_such_form(client, proxy):
+    ferries, asked = client.graph("ferries"), ["Alder Quay", "Birch Bay"]
+    right = list(ferries.closeness(asked))
+    assert list(ferries.closeness(asked * 400)) == right and proxy.count("POST") == 1
+    refusal = Reply(405, body=b'{"code": "method_not_allowed", "detail": "No."}')
+    proxy.faults += [refusal, PASS, refusal]
+    assert list(ferries.closeness(asked * 400)) == right and proxy.count("GET") == 2
+    assert "too long" in error_of(ferries.closeness, ["x" * 1000] * 100).detail
+
+
 def test_what_cannot_be_put_in_a_url_is_never_sent(client, proxy):
     for name in ("", "..", "ferries/edges", "ferries?x"):
         assert error_of(client.graph, name).extra == {"parameter": "name"}
     assert error_of(client.cancel, "../graphs").extra == {"parameter": "id"}
-    assert "too long" in error_of(client.graph("ferries").closeness, ["x" * 1000] * 100).detail
     assert error_of(client.graph("ferries").path, "Alder Quay", "\udcff").extra == {"parameter": "target"}
     assert not proxy.seen

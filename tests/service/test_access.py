@@ -10,7 +10,7 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from substream_app.server import listen
 from substream_app.settings import Settings, StartError
-from tests.processes import FERRIES, SUBSTREAM, Api, Server, code_of, environment, until
+from tests.processes import FERRIES, SUBSTREAM, Api, Server, code_of, environment, is_gone, until
 
 FULL, READ, OURS = "full-key-8c1f", "read-key-55aa", "https://charts.example"
 QUERY = "/v1/graphs/ferries/distances?source=Alder+Quay"
@@ -34,7 +34,7 @@ def routes(server):
 @pytest.mark.parametrize("key", [None, "wrong", FULL[:-1], FULL + "x"])
 def test_without_the_key_only_the_probes_and_the_pages_answer(keyed, key):
     stranger = Api().connect(keyed.url, key).http
-    for method, path in [*routes(keyed), ("GET", QUERY)]:
+    for method, path in [*routes(keyed), ("GET", QUERY), ("HEAD", "/health"), ("GET", "/added-later")]:
         response = stranger.request(method, path)
         if path in ("/health", "/ready"):
             assert response.status_code == 200
@@ -47,7 +47,9 @@ def test_without_the_key_only_the_probes_and_the_pages_answer(keyed, key):
 def test_the_read_key_may_query_and_nothing_else(keyed):
     reader = Api().connect(keyed.url, READ).http
     for method, path in routes(keyed):
-        may = method == "GET" or path.endswith("/table")
+        may = method == "GET" or (
+            method == "POST" and path.split("/")[2] == "graphs" and "/edges" not in path
+        )
         assert (reader.request(method, path).status_code not in (401, 403)) == may, (method, path)
     assert code_of(reader.put("/v1/graphs/table", content="a b 1"), 403) == "forbidden"
     assert keyed.ask("ferries")["version"] == 1
@@ -76,6 +78,8 @@ def test_cors_is_an_allow_list(keyed):
         {"origin": "http://127.0.0.1:1"},
         {"origin": "null"},
         {"sec-fetch-site": "cross-site"},
+        {"sec-fetch-site": "same-site", "origin": "http://127.0.0.1:1"},
+        {"sec-fetch-site": "same-origin", "host": "rebound.example"},
     ],
 )
 def test_with_no_key_another_sites_page_is_refused(service, headers):
@@ -134,9 +138,27 @@ def test_metrics_add_up_over_api_processes_that_share_the_mapped_files(keyed):
     found = samples()
     assert found["substream_request_seconds_count", route, "GET"] >= len(ids)
     assert found["substream_job_seconds_count", "succeeded", "upload"] == 1
-    assert found["substream_open_jobs", "queued"] == 0
+    assert found["substream_open_jobs", "queued"] == found["substream_running_queries",] == 0
     assert found["substream_disk_used_bytes",] > 0 and found["substream_disk_free_bytes",] > 0
     processes = psutil.Process(keyed.pid("api")).children()
     mapped = [[it.path for it in process.memory_maps() if "indexed-" in it.path] for process in processes]
     first, second = filter(None, mapped)
     assert first == second
+
+
+def test_a_killed_process_leaves_no_queries_in_the_gauge_and_a_killed_parent_no_children(keyed):
+    def children():
+        return psutil.Process(keyed.pid("api")).children()
+
+    preview = ("POST /v1/preview", f"Authorization: Bearer {FULL}", "Content-Length: 10")
+    with keyed.begin(*preview) as connection:
+        until(lambda: keyed.running_queries() == 1)
+        ours = connection.getsockname()
+        next(it for it in children() if ours in [peer.raddr for peer in it.net_connections()]).kill()
+    keyed.connect(keyed.url, FULL)
+    until(lambda: keyed.running_queries() == 0)
+
+    orphans = children()
+    psutil.Process(keyed.pid("api")).kill()
+    until(lambda: all(map(is_gone, orphans)))
+    assert keyed.connect(keyed.url, FULL).ask("ferries")["edges"] == 156

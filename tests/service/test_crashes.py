@@ -1,4 +1,4 @@
-"""SIGKILL for the worker, the API, Valkey, or all of them."""
+"""SIGKILL for the worker, the API, Redis, or all of them."""
 
 import os
 import random
@@ -9,22 +9,16 @@ from concurrent.futures import ThreadPoolExecutor
 
 import httpx
 import psutil
+import pytest
 
 from substream.storage.check import faults
 from substream.storage.folder import load
 from substream_workers.worker import MAX_ATTEMPTS
-from tests.processes import FERRIES, Server, code_of, until
+from tests.processes import FERRIES, RedisServer, Server, code_of, is_gone, until
 from tests.service.loads import busy_graph
 
 SEED = int(os.environ.get("CRASH_SEED", 1))
-ROUNDS = int(os.environ.get("CRASH_ROUNDS", 2))
-
-
-def is_gone(process):
-    try:
-        return not process.is_running() or process.status() == psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return True
+ROUNDS = int(os.environ.get("CRASH_ROUNDS", 1))
 
 
 def kill(server, child):
@@ -79,33 +73,44 @@ class History:
         until(lambda: {path.name for path in folder.glob("*")} <= used)
 
 
-def test_killed_at_random_points_nothing_is_lost_hangs_or_is_left_behind(tmp_path):
-    choose, histories = random.Random(SEED), [History("one"), History("two"), History("three")]
-    server = Server(tmp_path)
+@pytest.mark.parametrize("queue", ["sockets", "redis"])
+def test_killed_at_random_points_nothing_is_lost_hangs_or_is_left_behind(tmp_path, queue):
+    choose, histories = random.Random(f"{SEED}{queue}"), [History("one"), History("two"), History("three")]
+    redis = RedisServer(tmp_path) if queue == "redis" else None
+    settings = {"redis_url": redis.url} if redis else {}
+    server = Server(tmp_path, **settings)
     try:
-        for victims in ["worker", "api", "valkey", "api worker valkey", "serve"] * ROUNDS:
+        kills = ["redis", "api worker redis"] if redis else ["api worker"]
+        for victims in ["worker", "api", *kills, "serve"] * ROUNDS:
             stopped = threading.Event()
             with ThreadPoolExecutor(len(histories)) as clients:
                 running = [clients.submit(history.go_on, server, stopped) for history in histories]
                 time.sleep(0.4 + choose.random())
                 children = psutil.Process(server.process.pid).children(recursive=True)
                 for victim in victims.split():
-                    os.kill(server.process.pid if victim == "serve" else server.pid(victim), signal.SIGKILL)
+                    if ours := {"serve": server, "redis": redis}.get(victim):
+                        ours.stop(signal.SIGKILL)
+                    else:
+                        os.kill(server.pid(victim), signal.SIGKILL)
                 time.sleep(0.2)
                 stopped.set()
                 for client in running:
                     client.result()
+            if "redis" in victims:
+                redis = RedisServer(tmp_path, port=redis.port)
             if victims == "serve":
                 until(lambda: all(map(is_gone, children)))  # noqa: B023
-                server = Server(tmp_path)
+                server = Server(tmp_path, **settings)
             server.connect(server.url)
             until(lambda: server.http.get("/ready").is_success)  # noqa: B023
             for history in histories:
                 history.verify(server)
-            until(lambda: not any((server.data / "staging").iterdir()))  # noqa: B023
+            for folder in (server.data / "staging", server.data / "retired"):
+                until(lambda: not any(folder.iterdir()))  # noqa: B023
             assert not server.events("job_failed") + server.events("request_failed")
     finally:
-        server.stop()
+        for process in filter(None, (server, redis)):
+            process.stop()
 
 
 def test_a_job_that_keeps_killing_its_worker_fails_with_a_reason(tmp_path):

@@ -18,6 +18,8 @@ from redis import Redis
 
 import substream
 from benchmarks.service import free_port
+from substream_app.server import DRAIN_SECONDS
+from substream_app.settings import Settings
 from tests.processes import FERRIES, PROJECT, SUBSTREAM, Api, Process, code_of, until
 from tests.service.loads import busy_graph
 from tests.shared_data import require
@@ -38,7 +40,7 @@ class Stack(ExitStack, Api):
             "8000": str(free_port()),
             "6379": str(free_port()),
         }
-        self.local |= {"${SUBSTREAM_API_KEY:?choose a key}": KEY, "${SUBSTREAM_READ_KEY:-}": ""}
+        self.local |= {"${SUBSTREAM_API_KEY:?choose a key}": KEY}
         self.connect(f"http://127.0.0.1:{self.local['8000']}", KEY)
 
     def here(self, word):
@@ -54,7 +56,7 @@ class Stack(ExitStack, Api):
 
     def up(self, name, **settings):
         service = COMPOSE["services"][name]
-        settings |= {key: self.here(value) for key, value in service.get("environment", {}).items()}
+        settings |= {key: self.here(value) for key, value in service.get("environment", {}).items() if value}
         return self.run(service["command"] + ["--bind", "127.0.0.1"] * (name == "redis"), **settings)
 
     def missing(self):
@@ -78,6 +80,15 @@ def test_the_image_is_not_root_and_redis_is_not_published():
     assert re.findall(r"^USER (.*)", DOCKERFILE, re.MULTILINE) == ["substream"]
     assert [name for name, service in COMPOSE["services"].items() if "ports" in service] == ["api"]
     assert COMPOSE["services"]["api"]["volumes"] == COMPOSE["services"]["worker"]["volumes"] == ["data:/data"]
+
+
+@pytest.mark.parametrize("name", ["api", "worker"])
+def test_compose_passes_on_every_setting_and_gives_the_time_to_drain(name):
+    service, in_the_image = COMPOSE["services"][name], {"data_dir"}
+    assert set(service["environment"]) == {
+        f"SUBSTREAM_{it.upper()}" for it in Settings.model_fields.keys() - in_the_image
+    }
+    assert int(service["stop_grace_period"].removesuffix("s")) > DRAIN_SECONDS + 5
 
 
 def test_the_images_command_serves_and_its_health_check_tells(stack):
@@ -108,8 +119,8 @@ def test_without_redis_queries_go_on_and_accepted_work_is_done_when_it_comes_bac
     assert stack.job(job)["status"] == "succeeded"
     assert stack.upload("new", "a b 1\n")["edges"] == 1
     with Redis("127.0.0.1", int(stack.local["6379"])) as queue:
-        assert queue.keys("rq:worker:*")
-        until(lambda: not queue.keys("rq:job:*") + queue.keys("rq:queue:*"))  # no call is kept
+        until(lambda: queue.scard("rq:workers") == len(queue.keys("rq:worker:*")) > 0)  # they enrol again
+        until(lambda: all(queue.ttl(key) != -1 for key in queue.keys("rq:job:*")))  # no call is kept for long
 
 
 def test_a_large_ranking_is_shared_by_workers_and_finished_shards_outlive_them(stack):

@@ -4,8 +4,6 @@ import errno
 import json
 import os
 import resource
-import signal
-import socket
 import subprocess
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -78,11 +76,28 @@ def test_a_kept_ranking_that_a_power_cut_tore_is_computed_again(server, name, fi
 def test_check_tells_sound_graphs_from_damaged_ones(server, name):
     server.upload(name, FERRIES)
     overwrite(next((server.data / "graphs" / name).glob("*.arrays")), 0)
-    done = subprocess.run(
-        [SUBSTREAM, "check", "ferries", name, "--data-dir", server.data], capture_output=True, text=True
-    )
+    done = server.command("check", "ferries", name)
     assert done.returncode == 1
     assert done.stdout.startswith(f"ferries: ok\n{name}: The stored graph is damaged")
+
+
+def test_strangers_files_in_the_data_folder_are_passed_over_and_left_alone(server):
+    strays = [server.data / it / "notes.txt" for it in ("graphs", "graphs/ferries", "jobs/open", "jobs/done")]
+    strays += [
+        server.data / "graphs" / it for it in ("ferries/a.part", "odd/manifest.json/x", "lost+found/x")
+    ]
+    for path in strays:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.touch()
+    listed = {it["name"]: it for it in server.http.get("/v1/graphs").json()["results"]}
+    assert listed.keys().isdisjoint(["notes.txt", "lostFound"]) and listed["ferries"]["edges"] == 156
+    assert listed["odd"]["error"]["code"] == "graph_corrupt"
+    assert server.http.get("/metrics").is_success and server.http.get("/v1/jobs").is_success
+    for response in (server.get("notes.txt"), server.get("notes.txt", "activity")):
+        assert code_of(response) == "graph_not_found"
+    assert code_of(server.http.delete("/v1/graphs/notes.txt")) == "graph_not_found"
+    assert code_of(server.put("notes.txt", "a b 1\n", replace=True), 409) == "graph_exists"
+    assert server.ask("ferries", "ranking")["results"] and all(path.exists() for path in strays)
 
 
 def test_a_newer_format_is_a_clear_error_and_is_left_alone(server, name):
@@ -152,32 +167,6 @@ def test_queries_see_one_whole_version_and_old_ones_are_released(server, name):
         until(lambda: not any(name in it.path for it in psutil.Process(server.pid(child)).memory_maps()))  # noqa: B023
 
 
-def test_a_long_ranking_holds_up_no_upload_and_running_jobs_can_be_cancelled(server, name):
-    def is_running(job, phase):
-        now = server.job(job, wait=0)
-        assert now["status"] in ("queued", "running")
-        return now["phase"] == phase and now["progress"] > 0
-
-    def cpu_seconds():
-        return sum(psutil.Process(server.pid("worker")).cpu_times()[:2])
-
-    server.upload(name, busy_graph(100_000, 1_000_000))
-    ranking = server.get(name, "ranking", summary=True, max_wait=10**6, wait=0).json()  # hours of work
-    assert server.get(name, "ranking", summary=True, max_wait=10**6, wait=0).json()["id"] == ranking["id"]
-    rebuild = server.http.put(f"/v1/graphs/{name}/index?strategy=greedy&substreams=256").json()
-    until(lambda: is_running(rebuild, "assigning") and server.job(ranking, wait=0)["status"] == "running")
-    server.upload(f"{name}-small", FERRIES)
-    assert server.ask(f"{name}-small", "ranking", wait=200)["results"]
-    assert server.ask(name, "distances", source="v1", limit=1)["version"] == 1
-
-    before = cpu_seconds()
-    for job in (ranking, rebuild):
-        assert server.http.post(f"/v1/jobs/{job['id']}/cancel").json()["status"] == "cancelled"
-    until(lambda: psutil.Process(server.pid("worker")).cpu_percent(0.5) < 10)
-    assert cpu_seconds() - before < 2 * os.cpu_count()  # at most two seconds of each core
-    assert server.ask(name)["version"] == 1
-
-
 def test_a_strategy_that_would_take_hours_is_refused_with_an_estimate(server, name):
     response = server.put(name, busy_graph(100_000, 1_000_000), strategy="greedy", substreams=60_000)
     assert code_of(response, 422) == "too_slow" and response.json()["estimated_seconds"] > 3600
@@ -189,31 +178,15 @@ def test_a_second_serve_on_the_same_folder_is_refused(server):
     assert done.returncode == 1 and "Another `substream serve`" in done.stderr
 
 
-def test_sigterm_lets_a_request_finish(tmp_path):
-    with Server(tmp_path) as server:
-        address = ("127.0.0.1", int(server.url.rpartition(":")[2]))
-        with socket.create_connection(address, 100) as connection:
-            connection.sendall(
-                b"PUT /v1/graphs/late HTTP/1.1\r\nHost: localhost\r\nContent-Length: 6\r\n\r\na b"
-            )
-            until(lambda: any((server.data / "staging").iterdir()))
-            server.process.send_signal(signal.SIGTERM)
-            until(lambda: socket.socket().connect_ex(address))
-            connection.sendall(b" 1\n")
-            assert connection.recv(100).startswith(b"HTTP/1.1 202")
-        assert server.process.wait(100) == 0
-    with Server(tmp_path) as server:
-        until(lambda: server.get("late").is_success)
-
-
 def test_a_graph_can_be_deleted_on_a_full_disk(tmp_path, monkeypatch):
-    def write_if_there_is_room(folder, manifest):
+    def write_if_there_is_room(*arguments):
         if data.reserve.exists():
             raise OSError(errno.ENOSPC, "No space left on device")
-        write_manifest(folder, manifest)
+        write_manifest(*arguments)
 
     data = DataFolder(tmp_path)
     substream.read(FERRIES).save(data.graph("ferries"))
     monkeypatch.setattr(catalog, "write_manifest", write_if_there_is_room)
     catalog.Catalog(data).delete("ferries")
     assert [path.name for path in data.graph("ferries").iterdir()] == ["manifest.json"]
+    assert not any(data.retired.iterdir())

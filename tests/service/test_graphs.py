@@ -12,17 +12,17 @@ from tests.processes import FERRIES, PROJECT, Server, code_of, until
 ROWS = b"a b 1\nb c 3\n"
 
 
-def test_an_upload_is_a_job_that_ends_in_a_graph(service, name):
-    response = service.put(name, ROWS, wait=0)
+def test_an_upload_is_a_job_that_ends_in_a_graph(either, name):
+    response = either.put(name, ROWS, wait=0)
     assert response.status_code == 202
     assert response.headers["location"] == f"/v1/jobs/{response.json()['id']}"
-    job = service.job(response.json())
+    job = either.job(response.json())
     assert (job["kind"], job["graph"], job["status"], job["progress"]) == ("upload", name, "succeeded", 1)
     assert job["created_at"] <= job["started_at"] <= job["finished_at"]
-    graph = service.http.get(job["result_url"]).json()
+    graph = either.http.get(job["result_url"]).json()
     assert [graph[it] for it in ("version", "vertices", "edges", "start", "end")] == [1, 3, 2, 1, 4]
-    assert graph in service.http.get("/v1/graphs").json()["results"]
-    assert service.http.get("/v1/jobs", params={"graph": name}).json()["results"] == [job]
+    assert graph in either.http.get("/v1/graphs").json()["results"]
+    assert either.http.get("/v1/jobs", params={"graph": name}).json()["results"] == [job]
 
 
 @pytest.mark.parametrize(
@@ -59,34 +59,34 @@ def test_a_form_with_parameters_or_without_its_end_is_refused(service, name):
     assert code_of(response, 400) == "bad_request"
 
 
-def test_a_bad_row_fails_the_job_with_its_line_and_publishes_nothing(service, name):
-    response = service.put(name, ROWS + b"c d soon\n", columns="source,target,time")
+def test_a_bad_row_fails_the_job_with_its_line_and_publishes_nothing(either, name):
+    response = either.put(name, ROWS + b"c d soon\n", columns="source,target,time")
     assert code_of(response, 422) == "bad_row"
     assert response.json()["line"] == 3 and "soon" in response.json()["detail"]
-    assert service.job({"id": response.json()["job"]})["error"]["code"] == "bad_row"
-    assert code_of(service.get(name), 404) == "graph_not_found"
+    assert either.job({"id": response.json()["job"]})["error"]["code"] == "bad_row"
+    assert code_of(either.get(name), 404) == "graph_not_found"
 
 
-def test_a_taken_name_needs_replace_and_its_versions_only_rise(service, name):
-    service.upload(name, ROWS)
-    assert code_of(service.put(name, b"x y 1\n"), 409) == "graph_exists"
-    assert code_of(service.put(name, b"", replace=True)) == "empty_file"
-    assert service.ask(name, "distances", source="a")["version"] == 1
-    assert service.upload(name, b"x y 1\n", replace=True)["version"] == 2
-    assert code_of(service.get(name, "distances", source="a"), 404) == "vertex_not_found"
-    assert service.http.delete(f"/v1/graphs/{name}").status_code == 204
-    assert code_of(service.get(name, "distances", source="x"), 404) == "graph_not_found"
-    assert code_of(service.http.delete(f"/v1/graphs/{name}"), 404) == "graph_not_found"
-    assert service.upload(name, ROWS)["version"] == 3
+def test_a_taken_name_needs_replace_and_its_versions_only_rise(either, name):
+    either.upload(name, ROWS)
+    assert code_of(either.put(name, b"x y 1\n"), 409) == "graph_exists"
+    assert code_of(either.put(name, b"", replace=True)) == "empty_file"
+    assert either.ask(name, "distances", source="a")["version"] == 1
+    assert either.upload(name, b"x y 1\n", replace=True)["version"] == 2
+    assert code_of(either.get(name, "distances", source="a"), 404) == "vertex_not_found"
+    assert either.http.delete(f"/v1/graphs/{name}").status_code == 204
+    assert code_of(either.get(name, "distances", source="x"), 404) == "graph_not_found"
+    assert code_of(either.http.delete(f"/v1/graphs/{name}"), 404) == "graph_not_found"
+    assert either.upload(name, ROWS)["version"] == 3
 
 
-def test_of_uploads_to_one_name_the_last_accepted_wins(service, name):
+def test_of_uploads_to_one_name_the_last_accepted_wins(either, name):
     slow = b"".join(b"%d %d %d\n" % (it % 999, it % 1013, it) for it in range(200_000))
-    jobs = [service.put(name, slow, wait=0).json()]
-    assert code_of(service.put(name, ROWS, wait=0)) == "graph_exists"
-    jobs.append(service.put(name, ROWS, wait=0, replace=True).json())
-    assert [service.job(job)["status"] for job in jobs] == ["succeeded"] * 2
-    assert (service.ask(name)["version"], service.ask(name)["edges"]) == (2, 2)
+    jobs = [either.put(name, slow, wait=0).json()]
+    assert code_of(either.put(name, ROWS, wait=0)) == "graph_exists"
+    jobs.append(either.put(name, ROWS, wait=0, replace=True).json())
+    assert [either.job(job)["status"] for job in jobs] == ["succeeded"] * 2
+    assert (either.ask(name)["version"], either.ask(name)["edges"]) == (2, 2)
 
 
 def test_names_that_differ_in_case_are_two_graphs(service, name):
@@ -99,13 +99,8 @@ def test_names_that_differ_in_case_are_two_graphs(service, name):
 @pytest.mark.parametrize("bad", ["%2e%2e", "..%2fx", ".hidden", "a%00b", "a%20b", "a%5cb", "a%0a", "x" * 101])
 def test_a_name_cannot_reach_outside_the_data_folder(service, bad):
     assert code_of(service.put(bad, ROWS)) in ("invalid_parameter", "not_found")
-    assert sorted(path.name for path in service.data.iterdir()) == [
-        "graphs",
-        "id",
-        "jobs",
-        "locks",
-        "staging",
-    ]
+    own = {"graphs", "id", "jobs", "locks", "retired", "staging", "written"}
+    assert {path.name for path in service.data.iterdir()} == own
 
 
 def test_the_index_is_described_and_can_be_rebuilt_with_the_same_answers(service, name):

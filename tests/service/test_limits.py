@@ -2,7 +2,6 @@
 
 import gzip
 import resource
-import socket
 from contextlib import ExitStack
 
 import psutil
@@ -38,16 +37,9 @@ def small(tmp_path_factory):
         assert not server.events("child_ended")
 
 
-def head(server, request, *headers):
-    """A connection on which a request has been begun, with no body yet."""
-    connection = socket.create_connection(("127.0.0.1", int(server.url.rpartition(":")[2])), 100)
-    connection.sendall("\r\n".join([f"{request} HTTP/1.1", "Host: localhost", *headers, "", ""]).encode())
-    return connection
-
-
 def test_a_large_upload_is_refused_before_its_body(small):
-    with head(
-        small, "PUT /v1/graphs/large", f"Content-Length: {10**12}", "Expect: 100-continue"
+    with small.begin(
+        "PUT /v1/graphs/large", f"Content-Length: {10**12}", "Expect: 100-continue"
     ) as connection:
         assert connection.recv(100).startswith(b"HTTP/1.1 413")
 
@@ -91,7 +83,7 @@ def test_queries_past_the_limit_get_a_429_and_quick_ones_still_pass(small):
     assert small.get("ferries", "distances", source="Alder Quay").is_success
     with ExitStack() as stalled:
         for _ in range(2):
-            begun = head(small, "POST /v1/preview", "Content-Length: 10", "Expect: 100-continue")
+            begun = small.begin("POST /v1/preview", "Content-Length: 10", "Expect: 100-continue")
             assert stalled.enter_context(begun).recv(100).startswith(b"HTTP/1.1 100")
         response = small.get("ferries", "activity")
         assert code_of(response) == "too_many_queries" and response.headers["retry-after"]

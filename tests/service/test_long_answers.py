@@ -2,7 +2,6 @@
 
 import asyncio
 import io
-import socket
 from itertools import repeat
 from types import SimpleNamespace
 
@@ -46,11 +45,18 @@ def test_each_format_and_the_client_have_all_rows(single, limit):
 
 @pytest.mark.parametrize("route", ["distances?source=hub", "edges"])
 def test_a_reader_that_leaves_gives_up_its_place(single, route):
-    with socket.create_connection(("127.0.0.1", int(single.url.rpartition(":")[2])), 100) as connection:
-        connection.sendall(f"GET /v1/graphs/star/{route} HTTP/1.1\r\nHost: localhost\r\n\r\n".encode())
+    with single.begin(f"GET /v1/graphs/star/{route}") as connection:
         assert connection.recv(100).startswith(b"HTTP/1.1 200")
         assert single.get("star", "activity").status_code == 429
     until(lambda: single.get("star", "activity").is_success)
+
+
+def test_an_erasure_cuts_an_answer_that_is_being_sent_and_then_leaves_no_file(single):
+    single.upload("erased", STAR)
+    with single.begin("GET /v1/graphs/erased/edges") as connection:
+        assert connection.recv(100).startswith(b"HTTP/1.1 200")
+        assert single.http.delete(f"/v1/graphs/erased/edges?vertex={0:0200d}&wait=100").status_code == 200
+        assert single.events("answer_withdrawn") and not any((single.data / "retired").iterdir())
 
 
 def test_a_reader_that_stalls_is_left_with_an_unfinished_answer(tmp_path, monkeypatch):

@@ -1,4 +1,4 @@
-"""A worker process: RQ loops on threads, and a watch over the data folder."""
+"""A worker process: threads that take calls, and a watch over the data folder."""
 
 import os
 import signal
@@ -8,10 +8,9 @@ import time
 from substream.machine.threads import cores
 from substream_app.compiling import warm_up_together
 from substream_app.logs import log, log_failure, set_up_logs
-from substream_app.memory import keep_freed_memory
+from substream_app.memory import keep_freed_memory, set_aside_what_is_loaded
 from substream_app.settings import load_settings
-from substream_workers import tasks  # noqa: F401 (imported now, and not during the first job)
-from substream_workers.loops import take_calls
+from substream_workers.tasks import perform
 from substream_workers.upkeep import Upkeep
 from substream_workers.worker import the_worker
 
@@ -27,9 +26,11 @@ def main() -> None:
     worker = the_worker()
     for number in (signal.SIGTERM, signal.SIGINT):
         signal.signal(number, lambda *_: setattr(worker, "stopping", True))
-    # Two of each, so that one long job does not hold up all others. A shard takes one thread.
-    for lane in ("changes", "changes", "rankings", "rankings", *["shards"] * (settings.threads or cores())):
-        threading.Thread(target=take_calls, args=(worker.queues, lane), daemon=True).start()
+    set_aside_what_is_loaded()
+    # Several of each, so that one long job does not hold up all others. A shard takes one thread.
+    worker.queues.take_calls(
+        {"changes": 2, "rankings": 4, "turns": 2, "shards": settings.threads or cores()}, perform
+    )
     log("info", "worker_ready", pid=os.getpid())
     upkeep = Upkeep(worker)
     while not worker.stopping:
@@ -41,7 +42,10 @@ def main() -> None:
     deadline = time.monotonic() + _STOP_SECONDS
     while worker.busy and time.monotonic() < deadline:
         time.sleep(0.05)
-    os._exit(0)  # the loops are blocked on Redis
+    leaving = threading.Thread(target=worker.queues.leave)
+    leaving.start()
+    leaving.join(1)  # Redis may hang
+    os._exit(0)  # the other threads wait for calls
 
 
 main()

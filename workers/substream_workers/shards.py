@@ -38,6 +38,11 @@ class Shards:
             for path in self._home.glob(f"{_FINISHED}*.npz")
         }
 
+    def unfinished(self) -> list[int]:
+        """Empty until the ranking is split."""
+        plan = self.planned()
+        return sorted(set(range(plan[0])) - self.finished().keys()) if plan else []
+
     def is_finished(self, shard: int) -> bool:
         return self._file(shard).exists()
 

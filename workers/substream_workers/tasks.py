@@ -1,19 +1,25 @@
-"""What the queues call by name. A call may come twice, or late; then it finds nothing to do."""
+"""What the queues call. A call may come twice, or late; then it finds nothing to do."""
 
+from collections.abc import Callable
+
+from substream_app.logs import log_failure
+from substream_app.queue.calls import Lane
+from substream_app.store.jobs import Job
 from substream_workers import build, ranking
-from substream_workers.worker import the_worker
+from substream_workers.worker import Worker, the_worker
+
+_WORK: dict[Lane, Callable[[Worker, Job], object]] = {
+    "changes": lambda worker, job: build.apply_changes(worker, job.graph),
+    "rankings": ranking.rank,
+    "shards": ranking.rank_shard,
+    "turns": ranking.take_turn,
+}
 
 
-def change(job_id: str) -> None:
-    if job := the_worker().jobs.find(job_id):
-        build.apply_changes(the_worker(), job.graph)
-
-
-def rank(job_id: str) -> None:
-    if (job := the_worker().jobs.find(job_id)) and not job.finished:
-        ranking.rank(the_worker(), job)
-
-
-def rank_shard(job_id: str, shard: int) -> None:
-    if (job := the_worker().jobs.find(job_id)) and not job.finished:
-        ranking.rank_shard(the_worker(), job, shard)
+def perform(lane: Lane, job_id: str) -> None:
+    try:
+        job = the_worker().jobs.find(job_id)
+        if job and (lane == "changes" or not job.finished):
+            _WORK[lane](the_worker(), job)
+    except Exception:
+        log_failure("call_failed", job=job_id)

@@ -9,27 +9,31 @@ from functools import cache
 from typing import Any
 
 from substream.errors import SubstreamError
+from substream.machine.cgroups import memory_limit
 from substream_app.logs import log, log_failure
-from substream_app.queue import Queues
+from substream_app.queue.choice import queues_for
 from substream_app.settings import Settings, load_settings
 from substream_app.store.catalog import Catalog
 from substream_app.store.folder import DataFolder
+from substream_app.store.holds import Holds
 from substream_app.store.jobs import Job, cancelled
 from substream_app.web.problems import disk_full
+from substream_workers.prepared import Prepared
 
 MAX_ATTEMPTS = 5
 _REPORT_SECONDS = 0.2
 
 
 class Interrupted(Exception):
-    """The worker is stopping. The job stays open for the next one."""
+    """The worker is stopping, or must let go of the graph's files. The job stays open."""
 
 
 class Worker:
     def __init__(self, settings: Settings) -> None:
         self.settings, self.folder = settings, DataFolder(settings.data_dir)
         self.catalog = Catalog(self.folder)
-        self.jobs, self.queues = self.catalog.jobs, Queues(settings.queue_url(), self.folder.id)
+        self.jobs, self.queues = self.catalog.jobs, queues_for(settings, self.folder.id)
+        self.prepared = Prepared()
         self.stopping = False
         self.busy: set[object] = set()
         self.last_worked = 0.0
@@ -47,26 +51,28 @@ class Worker:
             # Jobs that were running when a worker died run one at a time, so that only the cause is blamed.
             with self._suspects if marks.exists() else nullcontext():
                 yield
-        except Interrupted:
-            with suppress(OSError):
-                os.truncate(marks, max(0, marks.stat().st_size - 1))
         except Exception as failure:
-            if self.jobs.is_open(job):
+            if isinstance(failure, Interrupted) or getattr(failure, "code", None) == "not_ready":
+                with suppress(OSError):
+                    os.truncate(marks, max(0, marks.stat().st_size - 1))
+            elif self.jobs.is_open(job):
                 self.end(job, _as_error(failure, job))
         finally:
             self.last_worked = time.monotonic()
             self.busy.discard(token)
 
-    def count_attempt(self, job: Job, part: str = "job") -> None:
-        """The file's length is the count: that takes no room on a full disk."""
+    def count_attempt(self, job: Job, part: str = "job") -> int:
+        """How many came before. The file's length is the count: that takes no room on a full disk."""
         with (self.jobs.home(job) / f"attempts-{part}").open("ab") as marks:
-            if marks.tell() >= MAX_ATTEMPTS:
+            if (earlier := marks.tell()) >= MAX_ATTEMPTS:
+                limit = memory_limit()
                 raise SubstreamError(
                     "worker_crashed",
                     f"The worker died {MAX_ATTEMPTS} times during this job, most likely for lack of memory. "
-                    "Give it more, or use a smaller graph.",
+                    f"Give it more{f' than {limit / 1e6:,.0f} MB' if limit else ''}, or use a smaller graph.",
                 )
-            marks.truncate(marks.tell() + 1)
+            marks.truncate(earlier + 1)
+        return earlier
 
     def check(self, job: Job) -> None:
         if self.stopping:
@@ -89,17 +95,21 @@ def the_worker() -> Worker:
 
 
 class Reporter:
-    """A job's `Progress`. It raises when the job is cancelled or the worker is stopping."""
+    """A job's `Progress`. It raises when the job is cancelled, or must be interrupted."""
 
     def __init__(self, worker: Worker, job: Job, silent: bool = False) -> None:
         self._worker, self._job, self._silent = worker, job, silent
         self.started, self._due, self._share = time.time(), 0.0, 0.0
+        self.holds = Holds()
+        """On the files that the job reads."""
 
     def __call__(self, phase: str, share: float) -> None:
         if (now := time.time()) < self._due:
             return
         self._due, self._share = now + _REPORT_SECONDS, max(self._share, share)
         self._worker.check(self._job)
+        if self.holds.are_wanted():
+            raise Interrupted
         if not self._silent:
             self._worker.jobs.report(self._job, **running(phase, self._share, self.started))
 

@@ -7,7 +7,7 @@ import typer
 
 from substream import __version__
 from substream.errors import SubstreamError
-from substream_app.cli import graphs, queries, service
+from substream_app.cli import graphs, queries, service, stored
 from substream_app.cli.failures import INTERRUPTED, fail, in_flags
 
 commands = typer.Typer(
@@ -16,7 +16,7 @@ commands = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for group in (queries, graphs, service):
+for group in (queries, graphs, service, stored):
     commands.add_typer(group.commands)
 
 

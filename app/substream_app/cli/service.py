@@ -1,4 +1,4 @@
-"""The commands that run the service and look after its data."""
+"""The commands that run the service."""
 
 import os
 import sys
@@ -24,7 +24,7 @@ Anonymous = Annotated[bool, typer.Option("--allow-anonymous", help="Listen beyon
 
 
 @contextmanager
-def _settings(**flags: object) -> Iterator["Settings"]:
+def settings_with(**flags: object) -> Iterator["Settings"]:
     """Flags go into the environment, where child processes find them too."""
     from substream_app.settings import StartError, load_settings
 
@@ -44,10 +44,12 @@ def serve(
     processes: Processes = 1,
     allow_anonymous: Anonymous = False,
 ) -> None:
-    """Run the whole service: API, workers and queue."""
+    """Run the whole service: the API and its workers."""
     from substream_app import supervisor
 
-    with _settings(data_dir=data_dir, allow_anonymous=allow_anonymous) as settings:
+    with settings_with(data_dir=data_dir, allow_anonymous=allow_anonymous) as settings:
+        if settings.redis_url:
+            _check_redis(settings)
         supervisor.serve(settings, host, port, workers, processes)
 
 
@@ -62,8 +64,10 @@ def api(
     """Run the API alone. Needs SUBSTREAM_REDIS_URL."""
     from substream_app.server import listen, run_api
 
-    with _settings(data_dir=data_dir, allow_anonymous=allow_anonymous) as settings:
-        run_api(listen(host, port, settings), processes)
+    with settings_with(data_dir=data_dir, allow_anonymous=allow_anonymous) as settings:
+        listener = listen(host, port, settings)
+        _check_redis(settings)
+        run_api(listener, processes)
 
 
 @commands.command()
@@ -74,38 +78,12 @@ def worker(
     ] = None,
 ) -> None:
     """Run one worker. Needs SUBSTREAM_REDIS_URL."""
-    with _settings(data_dir=data_dir, threads=threads) as settings:
-        settings.queue_url()
+    with settings_with(data_dir=data_dir, threads=threads) as settings:
+        _check_redis(settings)
         os.execv(sys.executable, [sys.executable, "-P", "-m", "substream_workers"])
 
 
-@commands.command()
-def check(
-    graphs: Annotated[list[str] | None, typer.Argument(help="Names, or folders.  [default: all]")] = None,
-    data_dir: DataDir = None,
-) -> None:
-    """Verify stored graphs: their checksums, and each index against its edges."""
-    from substream.errors import SubstreamError
-    from substream.storage.check import faults
-    from substream.storage.folder import load
-    from substream.storage.manifest import MANIFEST
-    from substream_app.store.folder import DataFolder
+def _check_redis(settings: "Settings") -> None:
+    from substream_app.queue.on_redis import check_at_start
 
-    with _settings(data_dir=data_dir) as settings:
-        folders = {name: Path(name) for name in graphs or () if (Path(name) / MANIFEST).exists()}
-        if len(folders) < len(graphs or [""]):
-            if not (settings.data_dir / "graphs").is_dir():
-                sys.exit(f"substream: {settings.data_dir} is not a data folder. Give --data-dir.")
-            data = DataFolder(settings.data_dir)
-            folders = {name: folders.get(name) or data.graph(name) for name in graphs or data.graph_names()}
-    sound = True
-    for name, folder in folders.items():
-        try:
-            found = list(faults(load(folder, thorough=True).contents))
-        except SubstreamError as error:
-            if error.code == "graph_not_found" and not graphs:
-                continue
-            found = [error.detail]
-        print(f"{name}: {'; '.join(found) or 'ok'}")
-        sound = sound and not found
-    sys.exit(0 if sound else 1)
+    check_at_start(settings.queue_url())

@@ -15,7 +15,7 @@ from substream.terms import MAX_VERTICES
 from substream_app.service import TheService
 from substream_app.web import answer_shapes, shapes
 from substream_app.web.answers import arguments, ask
-from substream_app.web.bodies import limited
+from substream_app.web.bodies import question_body
 from substream_app.web.parameters import (
     Name,
     Parameters,
@@ -28,7 +28,6 @@ from substream_app.web.problems import QUERY, invalid_field
 
 router = APIRouter(tags=["Distances"])
 _ERRORS = (*QUERY, "vertex_not_found")
-_TABLE_BODY_BYTES = 16 * 2**20
 
 
 @taking(DistanceOptions)
@@ -131,10 +130,7 @@ async def table(
 
     `curl localhost:8000/v1/graphs/ferries/table -d '{"sources": ["Alder Quay"], "targets": ["Tern Rock"]}'`
     """
-    body = b"".join(
-        [chunk async for chunk in limited(request, _TABLE_BODY_BYTES, "Ask for the table in parts.")]
-    )
-    most = service.settings.max_table_cells
+    body, most = await question_body(request), service.settings.max_table_cells
     return await ask(
         service, request, name, query, lambda graph: graph.table(**_parsed(body), max_cells=most)
     )

@@ -10,6 +10,7 @@ from substream.parameters.for_questions import ActivityOptions
 from substream.parameters.for_uploads import Reading
 from substream.results.export import export_edges
 from substream_app.service import TheService
+from substream_app.watch import Watch
 from substream_app.web import answer_shapes, answers, shapes
 from substream_app.web.bodies import FILE_BODY
 from substream_app.web.changes import change
@@ -69,17 +70,21 @@ async def export(
 
     `curl localhost:8000/v1/graphs/ferries/edges`
     """
-    opened, theirs = await service.query(lambda: service.graphs.get(name)), request.scope["substream.headers"]
+    theirs = request.scope["substream.headers"]
     format: Any = answers.chosen_format(query.format, theirs, _EXPORTS)
-    ours = answers.version_headers(answers.Version(name, opened.version, opened.tag), format)
-    if answers.is_unchanged(ours, theirs):
-        return answers.Reply(304, ours, b"")
-    edges = await service.query(opened.stored.contents.edge_list)
-    ours += [
-        (b"content-type", answers.MEDIA_TYPES[format].encode()),
-        (b"content-disposition", f'attachment; filename="{name}.{format}"'.encode()),
-    ]
-    return Streamed(ours, export_edges(edges, format))
+
+    def work(watch: Watch) -> Response:
+        opened = watch.open(name)
+        ours = answers.version_headers(answers.Version(name, opened.version, opened.tag), format)
+        if answers.is_unchanged(ours, theirs):
+            return answers.Reply(304, ours, b"")
+        ours += [
+            (b"content-type", answers.MEDIA_TYPES[format].encode()),
+            (b"content-disposition", f'attachment; filename="{name}.{format}"'.encode()),
+        ]
+        return Streamed(ours, export_edges(opened.stored.contents.edge_list(), format))
+
+    return await service.query(request, work)
 
 
 @router.get(

@@ -90,7 +90,7 @@ async def describe_graph(service: TheService, name: Name, query: Annotated[Numbe
     responses=documented("graph_not_found", "forbidden", "format_too_new", "disk_full"),
 )
 async def delete_graph(service: TheService, name: Name, query: Annotated[Parameters, Query()]) -> Response:
-    """Also cancels the graph's open jobs. Queries that are under way finish on the old version.
+    """Also cancels the graph's open jobs, and stops its queries.
 
     `curl -X DELETE localhost:8000/v1/graphs/ferries`
     """

@@ -39,7 +39,7 @@ async def list_jobs(service: TheService, query: Annotated[JobsQuery, Query()]) -
     `curl 'localhost:8000/v1/jobs?graph=ferries'`
     """
     matching = (
-        job.describe()
+        job.describe(service.settings.path_prefix)
         for job in service.jobs.newest_first()
         if query.graph in (None, job.graph) and query.status in (None, job.status)
     )
@@ -53,7 +53,8 @@ async def describe_job(service: TheService, id: JobId, query: Annotated[JobQuery
 
     `curl 'localhost:8000/v1/jobs/JOB?wait=10'`
     """
-    return json_response((await service.waiting.for_end(service.jobs.require(id), query.wait)).describe())
+    job = await service.waiting.for_end(service.jobs.require(id), query.wait)
+    return json_response(job.describe(service.settings.path_prefix))
 
 
 @router.post(
@@ -68,4 +69,4 @@ async def cancel_job(service: TheService, id: JobId, query: Annotated[Parameters
     """
     job = await asyncio.to_thread(service.catalog.cancel, id)
     await asyncio.to_thread(service.queues.announce_end, id)
-    return json_response(job.describe())
+    return json_response(job.describe(service.settings.path_prefix))

@@ -6,7 +6,6 @@ import shutil
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
-from redis import RedisError
 
 from substream.errors import SubstreamError
 from substream_app.service import Service, TheService
@@ -18,11 +17,6 @@ from substream_app.web.problems import documented
 
 router = APIRouter(tags=["Operations"])
 _LEAST_FREE_BYTES = 2**20
-_REMEDIES = {
-    "redis": "Redis is unreachable: check SUBSTREAM_REDIS_URL.",
-    "worker": "No worker is running: start `substream worker` on the same data folder.",
-    "disk": "The data folder is full or cannot be written.",
-}
 
 
 @router.get("/health", summary="Whether the process answers", responses=shapes.plain(shapes.Health))
@@ -43,7 +37,7 @@ async def ready(service: TheService, query: Annotated[Parameters, Query()]) -> R
     `curl localhost:8000/ready`
     """
     if missing := await asyncio.to_thread(_missing, service):
-        raise SubstreamError("not_ready", " ".join(_REMEDIES[part] for part in missing), missing=missing)
+        raise SubstreamError("not_ready", " ".join(missing.values()), missing=list(missing))
     return json_response({"status": "ok"})
 
 
@@ -54,7 +48,7 @@ async def ready(service: TheService, query: Annotated[Parameters, Query()]) -> R
     responses={200: {"description": "The metrics", "content": {"text/plain": {}}}, **documented()},
 )
 async def metrics(service: TheService, query: Annotated[Parameters, Query()]) -> Response:
-    """Requests and their latency by route, open jobs, job times, and the disk.
+    """Requests and their latency by route, running queries, open jobs, job times, and the disk.
 
     `curl localhost:8000/metrics`
     """
@@ -63,12 +57,15 @@ async def metrics(service: TheService, query: Annotated[Parameters, Query()]) ->
     )
 
 
-def _missing(service: Service) -> list[str]:
+def _missing(service: Service) -> dict[str, str]:
+    """Each with its remedy."""
+    missing = {}
     try:
-        missing = [] if service.queues.has_worker() else ["worker"]
-    except RedisError:
-        missing = ["redis"]
+        if not service.queues.has_worker():
+            missing["worker"] = "No worker is running: start `substream worker` on the same data folder."
+    except SubstreamError as error:
+        missing["redis"] = error.detail
     staging = service.folder.staging
     if not os.access(staging, os.W_OK) or shutil.disk_usage(staging).free < _LEAST_FREE_BYTES:
-        missing.append("disk")
+        missing["disk"] = "The data folder is full or cannot be written."
     return missing

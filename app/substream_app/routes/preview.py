@@ -43,4 +43,6 @@ async def preview_file(
                 truncated = True
                 break
     limits = service.settings.read_limits
-    return json_response(await service.query(lambda: preview(start, options, limits, truncated)), query)
+    return json_response(
+        await service.query(request, lambda _: preview(start, options, limits, truncated)), query
+    )

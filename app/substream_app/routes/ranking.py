@@ -2,6 +2,7 @@
 
 import asyncio
 import hashlib
+from functools import partial
 from typing import Annotated, Any, cast
 from urllib.parse import urlencode
 
@@ -15,6 +16,7 @@ from substream_app.service import Service, TheService
 from substream_app.store.catalog import VersionGone
 from substream_app.store.jobs import Job
 from substream_app.store.rankings import TOP_SIZES, job_parameters, key_of, stored_question
+from substream_app.watch import Watch
 from substream_app.web import answer_shapes, shapes
 from substream_app.web.answers import Version, answer, job_response
 from substream_app.web.parameters import (
@@ -63,42 +65,41 @@ async def ranking(
 
     `curl 'localhost:8000/v1/graphs/ferries/ranking?limit=5'`
     """
-    deadline = asyncio.get_running_loop().time() + query.wait
-    outcome = await service.query(lambda: _kept_or_queued(service, request, name, query, query.version))
+    clock, ask = asyncio.get_running_loop().time, partial(_kept_or_queued, service, request, name, query)
+    deadline, outcome = clock() + query.wait, await service.query(request, partial(ask, None))
     while isinstance(outcome, tuple):
         job, version = outcome
-        job = await service.waiting.for_end(job, deadline - asyncio.get_running_loop().time())
+        job = await service.waiting.for_end(job, deadline - clock())
         if job.status != "succeeded":
-            return job_response(job)
-        kept = await service.query(lambda: _kept(service, request, version, query))  # noqa: B023
-        # It is gone only if the graph was replaced just now.
-        outcome = kept or await service.query(
-            lambda: _kept_or_queued(service, request, name, query, query.version)
-        )
+            return job_response(service, job)
+        outcome = await service.query(request, partial(ask, version))
     return outcome
 
 
-def _kept(service: Service, request: Request, version: Version, query: RankingQuery) -> Response | None:
-    known = service.catalog.rankings.find(version.name, version.number, query.question(), query.top_count())
-    if known is None:
-        return None
-    page = ranking_page(known, query.options())
-    return answer(version, query, request.scope["substream.headers"], lambda: page)
-
-
 def _kept_or_queued(
-    service: Service, request: Request, name: str, query: RankingQuery, number: int | None
+    service: Service, request: Request, name: str, query: RankingQuery, awaited: Version | None, watch: Watch
 ) -> Response | tuple[Job, Version]:
-    opened = service.graphs.get(name)
-    number = number or opened.version
+    opened = watch.open(name)
+
+    def kept_of(version: Version) -> Response | None:
+        known = service.catalog.rankings.find(
+            name, version.number, opened.stored.manifest, query.question(), query.top_count(), watch.holds
+        )
+        if known is None:
+            return None
+        page = ranking_page(known, query.options())
+        return answer(version, query, request.scope["substream.headers"], lambda: page)
+
+    number = query.version or opened.version
     version = Version(name, number, opened.tag if number == opened.version else str(number))
-    if kept := _kept(service, request, version, query):
+    # The awaited one is gone only if the graph was replaced just now.
+    if kept := (awaited and kept_of(awaited)) or kept_of(version):
         return kept
     key = key_of(number, query.question(), query.top_count())
     job_id = hashlib.sha256(f"{name} {key}".encode()).hexdigest()[:24]
     if (running := service.jobs.find(job_id)) and not running.finished:
         return running, version
-    if running and (kept := _kept(service, request, version, query)):  # it has ended since the first look
+    if running and (kept := kept_of(version)):  # it has ended since the first look
         return kept
     if number != opened.version:
         raise SubstreamError(
@@ -117,4 +118,4 @@ def _kept_or_queued(
         with service.folder.scratch() as scratch:
             return service.submit(job, scratch, opened.stored.manifest | {"version": number}), version
     except VersionGone:
-        return _kept_or_queued(service, request, name, query, query.version)
+        return _kept_or_queued(service, request, name, query, None, watch)

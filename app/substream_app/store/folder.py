@@ -10,6 +10,7 @@ from pathlib import Path
 
 from substream.errors import invalid_parameter
 from substream.storage.durable import make_folder, replace_file
+from substream_app.store.holds import remove_unless_held
 from substream_app.store.locks import claimed, locked
 
 NAME_PATTERN = r"^[A-Za-z0-9][A-Za-z0-9._-]{0,99}$"
@@ -22,7 +23,16 @@ class DataFolder:
         self.root = root = root.resolve()
         self.graphs, self.staging, self.locks = root / "graphs", root / "staging", root / "locks"
         self.open_jobs, self.done_jobs = root / "jobs" / "open", root / "jobs" / "done"
-        for folder in (self.graphs, self.staging, self.locks, self.open_jobs, self.done_jobs):
+        self.written, self.retired = root / "written", root / "retired"
+        for folder in (
+            self.graphs,
+            self.staging,
+            self.locks,
+            self.open_jobs,
+            self.done_jobs,
+            self.written,
+            self.retired,
+        ):
             make_folder(folder)
         with locked(self.locks / "id"):
             if not (root / "id").exists():
@@ -49,15 +59,14 @@ class DataFolder:
         return self.graphs / re.sub("[A-Z]", lambda letter: f"+{letter[0].lower()}", name)
 
     def graph_names(self) -> list[str]:
-        names = (re.sub(r"\+([a-z])", lambda it: it[1].upper(), path.name) for path in self.graphs.iterdir())
-        return sorted(name for name in names if re.fullmatch(NAME_PATTERN, name))
+        return graph_names_in(self.graphs)
 
     def deciding(self, name: str) -> AbstractContextManager[None]:
         """Held briefly, to accept, publish or end a job of this graph, or to delete it."""
         return locked(self.locks / f"{self.graph(name).name}.decide")
 
     def writer_lock(self, name: str) -> Path:
-        """Held by the one worker that may write array files into the graph's folder."""
+        """Held by the one process that may make the graph's next version."""
         return self.locks / f"{self.graph(name).name}.write"
 
     @contextmanager
@@ -78,6 +87,16 @@ class DataFolder:
             folder.rename(away)
         shutil.rmtree(away, ignore_errors=True)
 
+    def retire(self, name: str, path: Path) -> None:
+        """Take a file or a folder of this graph out of use. Readers may still have it mapped."""
+        with suppress(FileNotFoundError):
+            path.rename(self.retired / f"{secrets.token_hex(8)}.{self.graph(name).name}")
+
+    def remove_retired(self, name: str | None = None) -> bool:
+        """Of one graph or of all, as far as no reader holds it. Whether nothing is left."""
+        ending = self.graph(name).name if name else "*"
+        return all([_remove(path) for path in self.retired.glob(f"{'?' * 16}.{ending}")])  # noqa: C419 (each)
+
     def sweep_staging(self) -> None:
         for path in self.staging.iterdir():
             with suppress(FileNotFoundError):
@@ -89,3 +108,19 @@ class DataFolder:
                 with claimed(path / "staged") as abandoned:
                     if abandoned:
                         shutil.rmtree(path, ignore_errors=True)
+
+
+def graph_names_in(folder: Path) -> list[str]:
+    found = (path.name for path in folder.iterdir() if path.is_dir() and path.name != "lost+found")
+    names = {re.sub(r"\+([a-z])", lambda it: it[1].upper(), name) for name in found}
+    return sorted(name for name in names if re.fullmatch(NAME_PATTERN, name))
+
+
+def _remove(path: Path) -> bool:
+    if not path.is_dir():
+        return remove_unless_held(path)
+    with suppress(FileNotFoundError):
+        if not all(map(_remove, list(path.iterdir()))):
+            return False
+    shutil.rmtree(path, ignore_errors=True)
+    return True

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, Literal
+from urllib.parse import parse_qsl, urlencode
 
 from substream.errors import SubstreamError
 from substream.storage.durable import jot_down, replace_file, sync_folder, write_new
@@ -22,6 +23,7 @@ Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 
 BODY, _RECORD, _PROGRESS, _RESERVE = "body", "job.json", "progress.json", "reserve"
 _RESERVE_BYTES = 16_384
+_ID = re.compile("[0-9a-f]{1,32}")
 
 
 @dataclass(frozen=True)
@@ -49,13 +51,13 @@ class Job:
     def record(self) -> bytes:
         return json.dumps(vars(self)).encode()
 
-    def describe(self) -> dict[str, Any]:
+    def describe(self, path_prefix: str) -> dict[str, Any]:
         shown = ("id", "kind", "graph", "status", "progress", "phase", "remaining_seconds")
         return {name: getattr(self, name) for name in shown} | {
             "created_at": _date(self.created),
             "started_at": _date(self.started),
             "finished_at": _date(self.finished),
-            "result_url": self.result_url if self.status == "succeeded" else None,
+            "result_url": path_prefix + self.result_url if self.status == "succeeded" else None,
             "error": self.error,
         }
 
@@ -78,7 +80,7 @@ class Jobs:
         sync_folder(self.folder.open_jobs)
 
     def find(self, job_id: str) -> Job | None:
-        if not re.fullmatch("[0-9a-f]{1,32}", job_id):
+        if not _ID.fullmatch(job_id):
             return None
         return self._open(job_id, with_progress=True) or _read(self.folder.done_jobs / f"{job_id}.json")
 
@@ -96,7 +98,7 @@ class Jobs:
         return found is not None and found.sequence == job.sequence
 
     def count_open(self) -> int:
-        return len(os.listdir(self.folder.open_jobs))  # noqa: PTH208
+        return sum(1 for name in os.listdir(self.folder.open_jobs) if _ID.fullmatch(name))  # noqa: PTH208
 
     def all_open(self, graph: str | None = None, with_progress: bool = False) -> list[Job]:
         """Oldest first."""
@@ -141,17 +143,24 @@ class Jobs:
         with suppress(OSError):
             self._count(ended)
 
-    def forget_quotes(self, graph: str) -> None:
-        """Errors and warnings quote rows. After a vertex is erased, they must not name it."""
+    def forget_quotes(self, graph: str, vertex: str) -> None:
+        """Errors and warnings quote rows, and a ranking's URL has its question. None may name the vertex."""
+        detail = "The details were removed when a vertex was erased."
         for job in filter(None, map(_read, self._done_files())):
-            if job.graph == graph and (job.error or (job.result and job.result["warnings"])):
-                detail = "The details were removed when a vertex was erased."
-                error = job.error and SubstreamError(job.error["code"], detail).problem()
+            if job.graph != graph:
+                continue
+            path, _, query = job.result_url.partition("?")
+            asked = [pair for pair in parse_qsl(query) if pair[1] != vertex or pair[0] == "version"]
+            is_named = len(asked) < len(parse_qsl(query))
+            if job.error or (job.result and job.result["warnings"]) or is_named:
+                scrubbed = replace(
+                    job,
+                    error=job.error and SubstreamError(job.error["code"], detail).problem(),
+                    result=job.result and without_quotes(job.result),
+                    result_url=f"{path}?{urlencode(asked)}" if is_named else job.result_url,
+                )
                 with self.folder.scratch() as scratch:
-                    self._write_done(
-                        replace(job, error=error, result=job.result and without_quotes(job.result)),
-                        scratch,
-                    )
+                    self._write_done(scrubbed, scratch)
 
     def keep_newest(self, count: int) -> None:
         if len(os.listdir(self.folder.done_jobs)) > count:  # noqa: PTH208
@@ -194,7 +203,8 @@ class Jobs:
         dated = []
         for entry in os.scandir(self.folder.done_jobs):
             with suppress(FileNotFoundError):
-                dated.append((entry.stat().st_mtime_ns, entry.path))
+                if _ID.fullmatch(entry.name.removesuffix(".json")) and entry.is_file():
+                    dated.append((entry.stat().st_mtime_ns, entry.path))
         return [Path(path) for _, path in sorted(dated, reverse=True)]
 
 
@@ -205,7 +215,7 @@ def cancelled(reason: str) -> SubstreamError:
 def _read(path: Path) -> Job | None:
     try:
         return Job(**json.loads(path.read_bytes()))
-    except (FileNotFoundError, NotADirectoryError, ValueError, TypeError):
+    except (FileNotFoundError, NotADirectoryError, IsADirectoryError, ValueError, TypeError):
         return None
 
 

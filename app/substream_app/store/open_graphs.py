@@ -2,21 +2,20 @@
 
 import os
 import threading
-from collections import deque
+from collections.abc import Callable
 from typing import NamedTuple
 
 from substream.errors import SubstreamError
 from substream.graph import Graph
-from substream.model.edges import Edges
 from substream.storage.array_files import stamp_of
 from substream.storage.folder import Stored, load
-from substream.storage.manifest import MANIFEST
+from substream.storage.manifest import MANIFEST, identity_of
 from substream_app.store.catalog import not_found
 from substream_app.store.folder import DataFolder
+from substream_app.store.holds import Holds, fresh_status, is_network
 
-_MOST = 200
-"""Each keeps a file descriptor or two."""
-_MOST_REPLACED = 32
+_MOST = 100
+"""Each keeps up to four file descriptors."""
 
 
 class Opened(NamedTuple):
@@ -25,15 +24,15 @@ class Opened(NamedTuple):
     graph: Graph
     stored: Stored
     stamps: list[tuple[str, list[int]]]
-
-    @property
-    def tag(self) -> str:
-        return f"{self.version}-{self.stored.manifest.get('sequence', 0):x}"
+    holds: Holds
+    tag: str
+    """For the `ETag`."""
+    status_of: Callable[[str], os.stat_result]
 
     def is_current(self) -> bool:
         try:
             for path, stamp in self.stamps:
-                if stamp_of(os.stat(path)) != stamp:  # noqa: PTH116 (twice as quick)
+                if stamp_of(self.status_of(path)) != stamp:
                     return False
         except OSError:
             return False
@@ -43,9 +42,10 @@ class Opened(NamedTuple):
 class OpenGraphs:
     def __init__(self, folder: DataFolder) -> None:
         self._folder = folder
+        self._status_of: Callable[[str], os.stat_result] = (
+            fresh_status if is_network(folder.graphs.stat().st_dev) else os.stat
+        )
         self._opened: dict[str, Opened] = {}
-        self._replaced: deque[Edges] = deque(maxlen=_MOST_REPLACED)
-        """These keep a mapping for a moment. Its end may free a file, which no query should wait for."""
         self._opening: dict[int, threading.Lock] = {}
 
     def ready(self, name: str) -> Opened | None:
@@ -59,8 +59,7 @@ class OpenGraphs:
         with self._opening.setdefault(hash(name) % 64, threading.Lock()):
             if opened := self.ready(name):
                 return opened
-            if replaced := self._opened.pop(name, None):
-                self._replaced.append(replaced.stored.contents.indexed)
+            self._opened.pop(name, None)
             self._opened[name] = opened = self._open(name)
         for oldest in list(self._opened)[:-_MOST]:
             self._opened.pop(oldest, None)
@@ -68,17 +67,16 @@ class OpenGraphs:
 
     def release_stale(self) -> None:
         """A mapping ends with the last query that still uses it."""
-        self._replaced.clear()
         for name, opened in list(self._opened.items()):
-            if not opened.is_current() and self._opened.get(name) is opened:
+            if (opened.holds.are_wanted() or not opened.is_current()) and self._opened.get(name) is opened:
                 self._opened.pop(name, None)
 
     def _open(self, name: str) -> Opened:
-        folder = self._folder.graph(name)
+        folder, holds, status_of = self._folder.graph(name), Holds(), self._status_of
         try:
-            manifest_stamp = stamp_of((folder / MANIFEST).stat())
-            stored = load(folder)
-        except FileNotFoundError:
+            manifest_stamp = stamp_of(status_of(str(folder / MANIFEST)))
+            stored = load(folder, mapper=holds)
+        except (FileNotFoundError, NotADirectoryError):
             raise not_found(name) from None
         except SubstreamError as error:
             raise not_found(name) if error.code == "graph_not_found" else error from None
@@ -86,4 +84,6 @@ class OpenGraphs:
         stamps = [
             (str(folder / file), stamp) for file, stamp in {MANIFEST: manifest_stamp, **stored.stamps}.items()
         ]
-        return Opened(name, stored.manifest.get("version", 1), Graph(stored.contents), stored, stamps)
+        version = stored.manifest.get("version", 1)
+        tag = f"{version}-{identity_of(stored.manifest)}"
+        return Opened(name, version, Graph(stored.contents), stored, stamps, holds, tag, status_of)

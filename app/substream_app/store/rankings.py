@@ -14,7 +14,8 @@ from substream.parameters.keywords import defaults_of
 from substream.queries.ranking import Standings
 from substream.results.columns import Ready
 from substream.results.result import Columns
-from substream.storage.array_files import map_arrays, write_arrays
+from substream.storage.array_files import Mapper, map_arrays, write_arrays
+from substream.storage.manifest import Manifest, identity_of
 from substream_app.store.folder import DataFolder
 
 TOP_SIZES = (100, 1000)
@@ -60,18 +61,28 @@ class KeptRankings:
     def __init__(self, folder: DataFolder) -> None:
         self.folder = folder
 
-    def find(self, name: str, version: int, question: dict[str, Any], count: int | None) -> Standings | None:
+    def find(
+        self,
+        name: str,
+        version: int,
+        current: Manifest,
+        question: dict[str, Any],
+        count: int | None,
+        mapper: Mapper,
+    ) -> Standings | None:
         for size in (None, *(size for size in TOP_SIZES if count and size >= count)):
             home = self._home(name) / key_of(version, question, size)
             try:
-                return _standings(home)
+                entry = json.loads((home / _ENTRY).read_bytes())
+                if not is_discarded(version, entry.get("identity"), current):
+                    return _standings(home, entry, mapper)
             except FileNotFoundError:
                 continue
-            except (SubstreamError, ValueError, KeyError, TypeError):
-                self.folder.discard(home)  # damaged, and can be computed again
+            except (SubstreamError, ValueError, KeyError, TypeError, AttributeError):
+                self.folder.retire(name, home)  # damaged, and can be computed again
         return None
 
-    def write(self, known: Standings, scratch: Path) -> None:
+    def write(self, known: Standings, ranked: Manifest, scratch: Path) -> None:
         arrays: dict[str, Array] = {"scores": known.scores}
         if known.errors is not None:
             arrays["errors"] = known.errors
@@ -80,28 +91,48 @@ class KeptRankings:
         entry = write_arrays(scratch / _ARRAYS, arrays, may_be_lost=True)
         about = {"total": known.total, "vertices": known.vertices, "edges": known.edges}
         about |= {"samples": known.samples} if known.samples else {}
-        (scratch / _ENTRY).write_text(json.dumps(entry | {"about": about}))
+        (scratch / _ENTRY).write_text(json.dumps(entry | {"about": about, "identity": identity_of(ranked)}))
 
     def keep(self, name: str, key: str, scratch: Path, most: int) -> None:
         """Move in what `write` wrote, and drop the oldest. The caller holds the graph's `deciding` lock."""
         self._home(name).mkdir(exist_ok=True)
-        self.folder.discard(self._home(name) / key)
-        others = sorted(self._home(name).iterdir(), key=lambda path: -path.stat().st_mtime_ns)
+        self.folder.retire(name, self._home(name) / key)
+        others = sorted(self._kept(name), key=lambda path: -path.stat().st_mtime_ns)
         scratch.rename(self._home(name) / key)
         for path in others[most - 1 :]:
-            self.folder.discard(path)
+            self.folder.retire(name, path)
 
     def forget(self, name: str) -> None:
-        with suppress(FileNotFoundError):
-            self.folder.discard(self._home(name))
+        self.folder.retire(name, self._home(name))
+
+    def forget_discarded(self, name: str, current: Manifest) -> None:
+        """Before the next version is published, after which they would pass for those of an earlier one."""
+        for home in self._kept(name):
+            version, identity = int(home.name.partition("-")[0]), None
+            if version == current["version"]:
+                with suppress(OSError, ValueError, AttributeError):
+                    identity = json.loads((home / _ENTRY).read_bytes()).get("identity")
+            if is_discarded(version, identity, current):
+                self.folder.retire(name, home)
 
     def _home(self, name: str) -> Path:
         return self.folder.graph(name) / "rankings"
 
+    def _kept(self, name: str) -> list[Path]:
+        return [path for path in self._home(name).glob("*-*-*") if path.name.partition("-")[0].isdecimal()]
 
-def _standings(home: Path) -> Standings:
-    entry = json.loads((home / _ENTRY).read_bytes())
-    arrays, _ = map_arrays(home, entry)
+
+def is_discarded(version: int, identity: str | None, current: Manifest) -> bool:
+    """Whether a version was lost when a backup was copied over the graph. Its number then comes again.
+
+    The first release noted no `identity`.
+    """
+    latest: int = current.get("version", 1)
+    return version > latest or (version == latest and identity not in (None, identity_of(current)))
+
+
+def _standings(home: Path, entry: dict[str, Any], mapper: Mapper) -> Standings:
+    arrays, _ = map_arrays(home, entry, mapper=mapper)
     texts = {
         name: Texts(arrays[f"{name}.offsets"], arrays[f"{name}.utf8"]).to_arrow()
         for name in ("vertex", "name")

@@ -22,6 +22,7 @@ from substream.results.result import Path, Result
 from substream.storage.folder import description
 from substream_app.service import Service
 from substream_app.store.jobs import Job
+from substream_app.watch import Watch
 from substream_app.web.access import Headers
 from substream_app.web.parameters import Change, Numbers, Shape
 from substream_app.web.streaming import Streamed
@@ -110,13 +111,13 @@ async def ask(
     """Answer on a query thread, from one whole version of the graph."""
     headers = request.scope["substream.headers"] if request.method == "GET" else {b"accept": _accept(request)}
 
-    def work() -> Response:
-        opened = service.graphs.get(name)
+    def work(watch: Watch) -> Response:
+        opened = watch.open(name)
         return answer(
             Version(name, opened.version, opened.tag), query, headers, lambda: compute(opened.graph)
         )
 
-    return await service.query(work)
+    return await service.query(request, work)
 
 
 def arguments(query: Shape) -> dict[str, Any]:
@@ -130,20 +131,23 @@ def json_response(
     return Response(to_json(fields, bool(query and query.numbers == "string")), status, headers, JSON)
 
 
-def job_response(job: Job) -> Response:
+def job_response(service: Service, job: Job) -> Response:
     """For a job that has no result yet, or never will."""
     if job.error:
         raise SubstreamError.from_problem(job.error | {"job": job.id})
-    return json_response(job.describe(), status=202, location=f"/v1/jobs/{job.id}")
+    prefix = service.settings.path_prefix
+    return json_response(job.describe(prefix), status=202, location=f"{prefix}/v1/jobs/{job.id}")
 
 
 async def change_response(service: Service, job: Job, query: Change) -> Response:
     if query.wait:
         job = await service.waiting.for_end(job, query.wait)
     if not (query.wait and job.result):
-        return job_response(job)
+        return job_response(service, job)
     if job.kind == "upload":
-        return json_response(description(job.result), query, 201, location=job.result_url)
+        return json_response(
+            description(job.result), query, 201, location=service.settings.path_prefix + job.result_url
+        )
     return json_response(description(job.result), query)
 
 

@@ -9,11 +9,13 @@ import xxhash
 from fastapi import Request
 from python_multipart.exceptions import FormParserError
 from python_multipart.multipart import MultipartParser, parse_options_header
+from starlette.requests import ClientDisconnect
 
 from substream.errors import SubstreamError, invalid_parameter
 
 _PIECE_BYTES = 2**21
 _SILENCE_SECONDS = 120
+_QUESTION_BYTES = 16 * 2**20
 
 _BINARY = {"type": "string", "format": "binary"}
 _EXAMPLE = {"edges": [{"source": "a", "target": "b", "time": 1}, {"source": "b", "target": "c", "time": 3}]}
@@ -47,11 +49,19 @@ async def limited(request: Request, most: int, remedy: str) -> AsyncIterator[byt
                 chunk = await anext(chunks)
         except StopAsyncIteration:
             return
+        except ClientDisconnect:
+            raise SubstreamError(
+                "bad_request", "The connection ended before the body did. Send it again."
+            ) from None
         except TimeoutError:
             raise SubstreamError("bad_request", "The body stopped arriving. Send it again.") from None
         if (size := size + len(chunk)) > most:
             raise _too_large(most, remedy)
         yield chunk
+
+
+async def question_body(request: Request) -> bytes:
+    return b"".join([chunk async for chunk in limited(request, _QUESTION_BYTES, "Ask in parts.")])
 
 
 def file_chunks(request: Request, most: int) -> AsyncIterator[bytes]:

@@ -31,7 +31,7 @@ async def change(
 
     def check() -> Job:
         upload = service.catalog.check(job)
-        # A key holds until the graph is replaced.
+        # A retry joins the job. Where its id differs, as when that upload fails, the worker sees the key.
         keyed = job if key is None else replace(job, id=_digest(name, upload, key))
         service.check_room(keyed)
         return keyed
@@ -40,7 +40,9 @@ async def change(
     with service.folder.scratch() as scratch:
         if kind in ("upload", "append"):
             checksum = await receive_file(request, scratch / BODY, service.settings.max_upload_bytes)
-            job = job if key is None else replace(job, fingerprint=_digest(checksum, parameters))
+            if key is not None:
+                given = parameters | {"key": _digest(key)}
+                job = replace(job, parameters=given, fingerprint=_digest(checksum, parameters))
         job = await asyncio.to_thread(service.submit, job, scratch)
     log("info", "job_accepted", request_id=request.scope["substream.id"], job=job.id, kind=kind, graph=name)
     return await change_response(service, job, query)

@@ -30,7 +30,7 @@ class FastLane:
         self._app, self._service, self._route = app, service, route
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        path = scope.get("path", "")
+        path = scope.get("substream.path", "")
         if path.endswith(_SUFFIX) and path.startswith(_PREFIX) and scope.get("method") == "GET":
             try:
                 response = self._quick_answer(path[len(_PREFIX) : -len(_SUFFIX)], scope)

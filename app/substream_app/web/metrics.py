@@ -5,9 +5,10 @@ import shutil
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
+from pathlib import Path
 from typing import Any
 
-from prometheus_client import CollectorRegistry, Counter, Histogram, generate_latest, multiprocess
+from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, generate_latest, multiprocess
 from prometheus_client.core import GaugeMetricFamily, Metric, SummaryMetricFamily
 from prometheus_client.registry import Collector
 
@@ -20,6 +21,9 @@ _BUCKETS = (0.0005, 0.001, 0.0025, 0.01, 0.025, 0.1, 0.25, 1, 2.5, 10, 60)
 _REQUESTS = Counter("substream_requests", "Requests answered", ["method", "route", "status"], registry=None)
 _SECONDS = Histogram(
     "substream_request_seconds", "Time to answer", ["method", "route"], registry=None, buckets=_BUCKETS
+)
+RUNNING_QUERIES = Gauge(
+    "substream_running_queries", "Queries under way", registry=None, multiprocess_mode="livesum"
 )
 
 
@@ -37,12 +41,22 @@ def _series(method: str, route: str, status: int) -> tuple[Any, Any]:
 def exposition(catalog: Catalog) -> bytes:
     registry = CollectorRegistry()
     if SHARED_FOLDER in os.environ:
+        _forget_dead_processes(Path(os.environ[SHARED_FOLDER]))
         multiprocess.MultiProcessCollector(registry)  # type: ignore[no-untyped-call]
     else:
-        registry.register(_REQUESTS)
-        registry.register(_SECONDS)
+        for metric in (_REQUESTS, _SECONDS, RUNNING_QUERIES):
+            registry.register(metric)
     registry.register(_FromDisk(catalog))
     return generate_latest(registry)
+
+
+def _forget_dead_processes(shared: Path) -> None:
+    """Or the queries that a killed process was running would count for ever."""
+    for path in shared.glob("gauge_livesum_*.db"):
+        try:
+            os.kill(int(path.stem.rpartition("_")[2]), 0)
+        except ProcessLookupError:
+            path.unlink(missing_ok=True)
 
 
 class _FromDisk(Collector):
@@ -63,9 +77,9 @@ class _FromDisk(Collector):
             times.add_metric(labels.split(), int(count), seconds)
         yield times
         used = 0
-        for path in folder.graphs.glob("**/*.arrays"):
-            with suppress(FileNotFoundError):
-                used += path.stat().st_size
+        for home, _, files in os.walk(folder.graphs):  # which passes over a folder that has just gone
+            with suppress(OSError):
+                used += sum(Path(home, file).stat().st_size for file in files if file.endswith(".arrays"))
         yield GaugeMetricFamily("substream_graphs", "Stored graphs", len(self._catalog.describe_all()))
         yield GaugeMetricFamily("substream_disk_used_bytes", "Graphs and kept rankings", used)
         yield GaugeMetricFamily("substream_disk_free_bytes", "Room left", shutil.disk_usage(folder.root).free)

@@ -8,7 +8,6 @@ from typing import Any
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
-from starlette.requests import ClientDisconnect
 
 from substream.errors import CODES, SubstreamError, invalid_parameter
 from substream_app.web.parameters import known_to
@@ -16,7 +15,7 @@ from substream_app.web.parameters import known_to
 MEDIA_TYPE = "application/problem+json"
 _EVERYWHERE = ("invalid_parameter", "unauthorized", "foreign_origin", "internal_error")
 ON_A_GRAPH = ("graph_not_found", "graph_corrupt", "format_too_new")
-QUERY = (*ON_A_GRAPH, "too_many_queries")
+QUERY = (*ON_A_GRAPH, "too_many_queries", "deadline_exceeded", "not_ready")
 QUEUED = ("too_many_jobs", "queue_unavailable", "disk_full", "job_cancelled", "worker_crashed")
 READING = tuple(list(CODES)[list(CODES).index("empty_file") : list(CODES).index("too_many_edges") + 1])
 
@@ -55,7 +54,7 @@ def handle_errors(app: FastAPI) -> None:
             response.headers.update(error.headers)
         return response
 
-    for kind in (SubstreamError, RequestValidationError, HTTPException, ClientDisconnect):
+    for kind in (SubstreamError, RequestValidationError, HTTPException):
         app.add_exception_handler(kind, respond)
 
 
@@ -77,8 +76,7 @@ def _translated(request: Request, error: Exception) -> SubstreamError:
     if isinstance(error, RequestValidationError):
         fault = min(error.errors(), key=lambda it: it["type"] != "extra_forbidden")
         return invalid_field(fault, known_to(request.scope["endpoint"]))
-    if not isinstance(error, HTTPException):
-        return SubstreamError("bad_request", "The connection ended before the body did. Send it again.")
+    assert isinstance(error, HTTPException)
     code = {404: "not_found", 405: "method_not_allowed"}.get(error.status_code, "bad_request")
     return SubstreamError(
         code, f"{request.method} {request.url.path[:200]}: {error.detail}. /docs lists the routes."
