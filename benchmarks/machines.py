@@ -3,16 +3,14 @@
 Needs `redis-server` on PATH.
 """
 
-import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from pathlib import Path
 from statistics import median
 
 from benchmarks.graphs import SIZES, synthetic_file
 from benchmarks.measure import agree, duration, header, row, timed
-from benchmarks.service import SUBSTREAM, Service, free_port, running
+from benchmarks.service import SUBSTREAM, RedisServer, Service, running
 
 _ROUNDS = 5
 
@@ -35,11 +33,7 @@ def ranking(service: Service) -> tuple[float, object]:
 
 def main() -> None:
     with ExitStack() as stack:
-        folder, port = Path(stack.enter_context(tempfile.TemporaryDirectory())), free_port()
-        stack.enter_context(
-            running(["redis-server", "--bind", "127.0.0.1", "--port", port, "--save", ""], folder / "log")
-        )
-        url = f"redis://127.0.0.1:{port}"
+        url = stack.enter_context(RedisServer()).url
         service = stack.enter_context(Service("--workers", "0", redis_url=url))
         header(f"{SIZES[1]:,} edges", "One worker", "Two workers", "Ratio")
         ratios = []

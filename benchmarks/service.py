@@ -1,7 +1,7 @@
 """The service on loopback, for benchmarks that go through it."""
 
-import json
 import os
+import re
 import socket
 import subprocess
 import sys
@@ -36,24 +36,47 @@ def running(command: list[Any], log: Path, **settings: Any) -> Iterator[subproce
         process.wait()
 
 
+class RedisServer(ExitStack):
+    """`redis-server` on loopback. It keeps nothing."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._folder, self._port = Path(self.enter_context(tempfile.TemporaryDirectory())), free_port()
+        self.url = f"redis://127.0.0.1:{self._port}"
+        self.start()
+
+    def start(self) -> None:
+        command = ["redis-server", "--bind", "127.0.0.1", "--port", self._port, "--save", ""]
+        self.process = self.enter_context(running(command, self._folder / "log"))
+
+
 class Service(ExitStack):
     """`substream serve` on an empty data folder, as users start it."""
 
     def __init__(self, *arguments: str, **settings: Any) -> None:
         super().__init__()
-        self.folder, port = Path(self.enter_context(tempfile.TemporaryDirectory())), free_port()
-        self.url, self.data, self.log = f"http://127.0.0.1:{port}", self.folder / "data", self.folder / "log"
+        self.folder, self.port = Path(self.enter_context(tempfile.TemporaryDirectory())), free_port()
+        self.url, self.data, self.log = (
+            f"http://127.0.0.1:{self.port}",
+            self.folder / "data",
+            self.folder / "log",
+        )
         self.http = self.enter_context(httpx.Client(base_url=self.url, timeout=None, trust_env=False))
-        command = [SUBSTREAM, "serve", "--port", port, "--data-dir", self.data, *arguments]
-        process = self.enter_context(running(command, self.log, **settings))
-        while b"is ready" not in self.log.read_bytes():
-            if process.poll() is not None:
-                raise SystemExit(self.log.read_text())
+        self._command = [SUBSTREAM, "serve", "--port", self.port, "--data-dir", self.data, *arguments]
+        self._settings, self._starts = settings, 0
+        self.start()
+
+    def start(self) -> None:
+        self.process = self.enter_context(running(self._command, self.log, **self._settings))
+        self._starts += 1
+        while self.log.read_bytes().count(b"is ready") < self._starts:
+            if self.process.poll() is not None:
+                raise SystemExit(self.log.read_text()[-5000:])
             time.sleep(0.1)
 
     def child(self, name: str) -> psutil.Process:
-        with self.log.open() as lines:
-            return psutil.Process(next(json.loads(it)["pid"] for it in lines if f'"child":"{name}"' in it))
+        """The latest `api` or `worker`."""
+        return psutil.Process(int(re.findall(f'"child":"{name}","pid":(\\d+)', self.log.read_text())[-1]))
 
     def call(self, method: str, path: str, content: Any = None, **parameters: Any) -> Any:
         response = self.http.request(method, f"/v1/{path}", content=content, params=parameters)
