@@ -1,9 +1,10 @@
 """Durations such as `90m` and `01:30:00`, and times of day, as exact seconds."""
 
 import numpy as np
+import pyarrow as pa
 
 from substream.machine.arrays import Array, Int64s
-from substream.machine.arrow import to_numpy
+from substream.machine.arrow import joined, to_numpy
 from substream.model.spans import spelled_seconds
 from substream.reading.cells.column import Cells, captures
 from substream.reading.cells.dates import DAY, Fields
@@ -13,6 +14,8 @@ from substream.reading.cells.spelling import CLOCK, whole
 
 def clock_seconds(cells: Cells, as_duration: bool = False) -> Numbers:
     """As a duration, `1:30` is refused: it may be ninety minutes or ninety seconds."""
+    if not as_duration and (iso := _iso_clock(cells)):
+        return iso
     numbers = Numbers.unreadable(len(cells.start))
     found, groups = captures(cells.to_arrow(), whole(CLOCK))
     fields = Fields(groups, found)
@@ -22,6 +25,17 @@ def clock_seconds(cells: Cells, as_duration: bool = False) -> Numbers:
     state = np.where(possible, FINE, UNREADABLE).astype(np.uint8)
     numbers.put(found, Numbers.of_seconds(seconds + DAY * fields["day"], nanos, state))
     return numbers
+
+
+def _iso_clock(cells: Cells) -> Numbers | None:
+    """Arrow reads a column of nothing but `08:05` or `08:05:00` many times as fast as a pattern does."""
+    if cells.sizes.min(initial=5) < 5:
+        return None
+    try:
+        instants = joined("1970-01-01 ", cells.to_arrow()).cast(pa.timestamp("s"))
+    except pa.ArrowInvalid:
+        return None
+    return whole_seconds(to_numpy(instants.view(pa.int64())).copy())
 
 
 def duration_seconds(cells: Cells) -> Numbers:
@@ -42,6 +56,10 @@ def unparted_clock_seconds(cells: Cells) -> Numbers:
     hour, minute = np.divmod(digits, 100)
     state[minute >= 60] = UNREADABLE
     return Numbers.of_seconds(3600 * hour + 60 * minute, np.zeros_like(digits), state)
+
+
+def whole_seconds(seconds: Int64s) -> Numbers:
+    return Numbers(seconds, np.zeros(len(seconds), np.int16), np.zeros(len(seconds), np.uint8))
 
 
 def whole_numbers(cells: Cells, least: int, most: int) -> tuple[Int64s, Array]:

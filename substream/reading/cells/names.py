@@ -19,6 +19,7 @@ _WORDS = {
 _MEANING = {word: meaning for meaning, words in _WORDS.items() for word in words.split()}
 _FILLERS = frozenset(("id", "ids", "node", "vertex", "at", "ut", "utc", "stamp", "in", "of", "the"))
 _PLACES = frozenset(("station", "stop", "place", "location", "airport", "city", "node", "vertex", "id"))
+_HUMP, _WORD = re.compile(r"(?<=[a-z])(?=[A-Z])"), re.compile(r"[^\W_]+")
 _PAIRED = re.compile(r"(?:node|vertex|id|user|person|actor|ind|individual|v|n|u)(?:id)?([12ab])(?:id)?")
 
 
@@ -57,8 +58,8 @@ def same_name(one: str, other: str) -> bool:
 
 
 def words_of(name: str) -> list[str]:
-    name = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", name[:100]))
-    return re.findall(r"[^\W_]+", name.lower())
+    name = _HUMP.sub(" ", unicodedata.normalize("NFKC", name[:100]))
+    return _WORD.findall(name.lower())
 
 
 def _read_name(words: list[str]) -> Name:

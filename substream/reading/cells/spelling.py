@@ -1,6 +1,7 @@
 """How numbers, dates and durations are written. The patterns serve both Python's `re` and Arrow's RE2."""
 
 import re
+from functools import cache
 from typing import Literal
 
 from substream.model.spans import DURATION
@@ -62,6 +63,8 @@ _KINDS: tuple[tuple[Kind, str], ...] = (
     ("duration", DURATION),
     *(("date", pattern) for pattern in DATES),
 )
+_MAY_BE_TIME = re.compile(r"(?is)\s*(?:[-+−.,]*|pt?|[a-z]{3,9}[-., ].*)[0-9]")
+"""Every kind begins so, and most ids do not."""
 
 
 def whole(pattern: str) -> str:
@@ -82,10 +85,15 @@ def date_pattern(date_format: str) -> str:
 def kind_of(cell: str) -> Kind | None:
     if cell.isascii() and cell.isdigit():
         return "number"
-    if len(cell) > 80 or not re.search("[0-9]", cell):
+    if len(cell) > 80 or not _MAY_BE_TIME.match(cell):
         return None
     cell = cell.strip()
-    return next((kind for kind, pattern in _KINDS if re.fullmatch(pattern, cell, re.IGNORECASE)), None)
+    return next((kind for kind, pattern in _compiled_kinds() if pattern.fullmatch(cell)), None)
+
+
+@cache
+def _compiled_kinds() -> list[tuple[Kind, re.Pattern[str]]]:
+    return [(kind, re.compile(pattern, re.IGNORECASE)) for kind, pattern in _KINDS]
 
 
 def is_time(cell: str) -> bool:

@@ -57,7 +57,7 @@ def find_top(table: Table, batch: Batch, wanted: list[str]) -> Top:
 
 
 def is_edge(row: list[str]) -> bool:
-    return sum(map(bool, row)) >= 3 and any(map(is_time, row))
+    return sum(map(bool, row)) >= 3 and any(map(is_time, reversed(row)))
 
 
 def _numbers_the_columns(row: list[str], below: list[str]) -> bool:

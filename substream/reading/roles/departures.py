@@ -54,11 +54,14 @@ def _refines(table: Evidence, at: int, coarse: int) -> bool:
     called_time = table.name(at).role == "time" or table.hints(at, "time")
     if any(table.hints(at, meaning) for meaning in ("arrival", "until", "revision")):
         return False
-    if not called_time and (table.hints(at, "key") or fine.counts_rows):
-        return False
     if not (called_time or fine.kind == "date"):
         is_coarse = rough.is_whole_days or table.hints(coarse, "coarse")
-        if not is_coarse or not (fine.looks_like_time or fine.count >= ENOUGH_ROWS):
+        if (
+            not is_coarse
+            or table.hints(at, "key")
+            or fine.counts_rows
+            or not (fine.looks_like_time or fine.count >= ENOUGH_ROWS)
+        ):
             return False
     within_days = rough.is_whole_days and fine.looks_like_time and not fine.is_whole_days
     by_unit = called_time and table.hints(coarse, "coarse") and not table.hints(at, "coarse")

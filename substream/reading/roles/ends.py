@@ -61,7 +61,9 @@ def _named(table: Evidence) -> list[Guess]:
     for pair in pairs:
         clues = _open_choice(pair) | ({} if both_named else _likeness(table, pair) | _by_names(table, pair))
         clues["names do not match"] = -4 * bool(twins and pair not in twins)
-        clues["tell more apart"] = 2 * (pair in twins and any(_refines(table, pair, it) for it in twins))
+        clues["tell more apart"] = 2 * (
+            pair in twins and any(_refines(table, pair, it) for it in twins if it != pair)
+        )
         guesses.append(_guess(pair, clues))
     if both_named and len(pairs) == 1:
         rivals = _finer_twins(table, pairs[0])

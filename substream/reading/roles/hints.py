@@ -24,6 +24,8 @@ _PARTS = {
     "minute": "minute min minuteofday",
     "second": "second sec ss",
 }
+_SEAM = re.compile(r"(?<=[A-Z])(?=[A-Z][a-z])|(?<=\D)(?=\d)")
+_PART_CALLED = {name: part for part, names in _PARTS.items() for name in names.split()}
 _SIDES = re.compile(
     r"from|to|source|target|src|dst|dest|destination|orig|origin|sender|receiver|recipient|payer|payee"
     r"|start|started|end|ended|dep|departure|arr|arrival|pu|do|pickup|dropoff|parent|reply|[0-9]+|[ab]"
@@ -38,9 +40,8 @@ def part_of(name: str) -> tuple[str, str] | None:
     """For `dep_month`, whose part it is and which: `dep` and `month`."""
     words = words_of(name)
     for size in (3, 1):
-        for part, spellings in _PARTS.items():
-            if "".join(words[-size:]) in spellings.split():
-                return "".join(words[:-size]), part
+        if part := _PART_CALLED.get("".join(words[-size:])):
+            return "".join(words[:-size]), part
     return None
 
 
@@ -51,4 +52,4 @@ def stem(name: str) -> tuple[str, ...]:
 
 def _parted(name: str) -> list[str]:
     """Also between the words of `PULocationID` and of `account2`."""
-    return words_of(re.sub(r"(?<=[A-Z])(?=[A-Z][a-z])|(?<=\D)(?=\d)", " ", name[:100]))
+    return words_of(_SEAM.sub(" ", name[:100]))

@@ -9,7 +9,12 @@ from substream.machine.arrays import Array, Int64s
 from substream.machine.arrow import matches
 from substream.reading.cells.column import Cells
 from substream.reading.cells.dates import DAY, DateReader
-from substream.reading.cells.durations import clock_seconds, unparted_clock_seconds, whole_numbers
+from substream.reading.cells.durations import (
+    clock_seconds,
+    unparted_clock_seconds,
+    whole_numbers,
+    whole_seconds,
+)
 from substream.reading.cells.numbers import FINE, UNREADABLE, Numbers
 from substream.reading.cells.spelling import MONTHS
 from substream.reading.cells.table import Batch
@@ -50,10 +55,8 @@ class DayAndClock:
             if (own_day := self._own_day(positions[ending])) is not None:
                 midnight = self.dates.midnights(batch.column(own_day))
             else:
-                back = clock.ticks(9)[0] - end.ticks(9)[0]
-                next_day = (
-                    (back > (DAY - _LONGEST_NIGHT) * 10**9) & (back < DAY * 10**9) & (end.state == FINE)
-                )
+                back = _seconds_and_nanos(clock)[0] - _seconds_and_nanos(end)[0]
+                next_day = (back > DAY - _LONGEST_NIGHT) & (back < DAY) & (end.state == FINE)
                 self.overnight |= bool(next_day.any())
                 midnight = midnight._replace(digits=midnight.digits + DAY * next_day)
             times[ending] = self._sum(midnight, end)
@@ -65,12 +68,9 @@ class DayAndClock:
         return next((it for it in beside if self.layout.profile(it).is_day), None)
 
     def _sum(self, midnight: Numbers, clock: Numbers) -> Numbers:
-        nanos, unfit = clock.ticks(9)
-        seconds, nanos = np.divmod(nanos, 10**9)
         state = np.maximum(midnight.state, clock.state)
         state[midnight.decimals > 0] = UNREADABLE
-        if unfit is not None:
-            state[unfit] = UNREADABLE
+        seconds, nanos = _seconds_and_nanos(clock)
         return self.dates.in_zone(midnight.digits + seconds, nanos, state)
 
     def _clock(self, batch: Batch, role: str) -> Numbers:
@@ -85,7 +85,7 @@ class DayAndClock:
             if role in self.layout.positions:
                 seconds += size * self._part(batch, role, 0, most // size)
                 most = size - 1
-        return _whole(seconds)
+        return whole_seconds(seconds)
 
     def _midnights(self, batch: Batch) -> Numbers:
         positions = self.layout.positions
@@ -94,7 +94,7 @@ class DayAndClock:
             self.faults.append(Fault(days.state != FINE, "date", "is not a date (see `date_format`)"))
             return days
         if "year" not in positions:  # days that are only counted
-            return _whole(DAY * self._part(batch, "day", 0, 10**6))
+            return whole_seconds(DAY * self._part(batch, "day", 0, 10**6))
         year = self._part(batch, "year", 0, 9999)
         year += (year < 100) * np.where(year < 69, 2000, 1900)
         months = (12 * (year - 1970) + self._month(batch) - 1).astype("datetime64[M]")
@@ -102,7 +102,7 @@ class DayAndClock:
         if "day" in positions:
             first += self._part(batch, "day", 1, 31) - 1
             self.faults.append(Fault(first >= following, "day", "is past the end of its month"))
-        return _whole(DAY * first)
+        return whole_seconds(DAY * first)
 
     def _month(self, batch: Batch) -> Int64s:
         at = self.layout.positions["month"]
@@ -120,5 +120,8 @@ class DayAndClock:
         return values
 
 
-def _whole(seconds: Int64s) -> Numbers:
-    return Numbers(seconds, np.zeros(len(seconds), np.int16), np.zeros(len(seconds), np.uint8))
+def _seconds_and_nanos(clock: Numbers) -> tuple[Int64s, Int64s]:
+    if not clock.decimals.any():
+        return clock.digits, np.zeros_like(clock.digits)
+    scale = 10 ** clock.decimals.astype(np.int64)
+    return clock.digits // scale, clock.digits % scale * (10**9 // scale)

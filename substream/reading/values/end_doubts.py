@@ -15,6 +15,7 @@ from substream.reading.cells.column import Cells
 from substream.reading.cells.names import read_names, words_of
 from substream.reading.roles.column_layout import Layout
 from substream.reading.roles.hints import hints, stem
+from substream.reading.values.ids import bytes_in
 
 _EXAMINED_EDGES = 2**16
 _ENOUGH_PAIRS = 10
@@ -35,12 +36,12 @@ _RELATIVES = re.compile(
 
 def id_meaning_doubts(graph: EdgeList, missing: list[str], split: str | None) -> Iterator[Doubt]:
     """Ids that are no vertices: a word for "not known", or a list. `missing` and `split` are as given."""
+    if pc.all(pc.ascii_is_decimal(graph.ids)).as_py():
+        return
     ids, tails, heads = graph.ids, *(_spread(ends) for ends in graph.edges[:2])
     if len(ids) > 2 * _EXAMINED_EDGES:
         used, ends = np.unique(np.r_[tails, heads], return_inverse=True)
         ids, tails = ids.take(from_numpy(used)), ends[: len(tails)]
-    if pc.all(pc.ascii_is_decimal(ids)).as_py():
-        return
     if prefixes := graph.read_as.get("prefixes"):
         either = "|".join(re.sub(r"[!-/:-@\[-`{-~]", r"\\\g<0>", name) for name in prefixes)
         ids = pc.replace_substring_regex(ids, f"^({either}):", "")
@@ -66,12 +67,9 @@ def _placeholders(ids: pa.Array, missing: list[str]) -> Iterator[Doubt]:
 
 def _lists(ids: pa.Array, sources: Array) -> Iterator[Doubt]:
     """A mark that sources have too is part of a name, as in `Lee, Ann`."""
-    marked = np.flatnonzero(matches(ids, r"\S\s*[;|,/+& ]\s*\S"))
-    if not len(marked):
-        return
-    texts = ids.take(from_numpy(marked))
-    for mark in ";|,/+& ":
-        having = marked[matches(texts, rf"\S\s*[{mark}]\s*\S")]
+    used = bytes_in(ids)
+    for mark in (it for it in ";|,/+& " if it.encode() in used):
+        having = np.flatnonzero(matches(ids, rf"\S\s*[{mark}]\s*\S"))
         if not len(having) or np.isin(having, sources).mean() > 0.1:
             continue
         cells = ids.take(from_numpy(having[:: 1 + len(having) // 100])).to_pylist()
@@ -135,6 +133,8 @@ def direction_doubts(graph: EdgeList, declared: bool) -> Iterator[Doubt]:
 
 
 def _ends_are_sorted(graph: EdgeList) -> bool:
+    if len(graph.edges.tail) < _ENOUGH_PAIRS:
+        return False
     step = 1 + len(graph.edges.tail) // 4000
     tail, head = (ends[::step].astype(np.int64) for ends in graph.edges[:2])
     tail, head = tail[tail != head], head[tail != head]

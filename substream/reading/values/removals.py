@@ -29,8 +29,10 @@ class Removals:
         self._layout, self._conditions = layout, conditions
         self._seen: dict[int, set[str]] = {}
         for at in set(layout.unused) - filtered:
-            values = layout.profile(at).distinct
-            if len(values) <= _MOST_VALUES:
+            called_change = not _CHANGES.isdisjoint(words_of(layout.title(at)))
+            if layout.profile(at).kind and not called_change:
+                continue
+            if len(values := layout.profile(at).distinct) <= _MOST_VALUES:
                 texts = {value.decode(errors="replace") for value in values}
                 if any(self._begins(at, it) or _says(_ENDS, it) for it in texts - {"-"}):
                     self._seen[at] = texts
