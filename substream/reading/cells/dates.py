@@ -59,6 +59,16 @@ class Fields:
         return 3600 * hour + 60 * minute + second, nanos, possible
 
 
+def of_day_numbers(days: Numbers) -> Numbers:
+    """A spreadsheet's, as local times to the second: their fractions are rounded as they are saved."""
+    count = days.digits * 10.0**-days.decimals
+    possible = (days.state == FINE) & (count > 60) & (count < 2_958_466)  # it has a 29 February 1900
+    local = np.rint((np.where(possible, count, 0) - _EPOCH_DAY_NUMBER) * DAY).astype(np.int64)
+    return Numbers.of_seconds(
+        local, np.zeros_like(local), np.where(possible, FINE, UNREADABLE).astype(np.uint8)
+    )
+
+
 class DateReader:
     def __init__(self, date_format: str | None, timezone: str) -> None:
         self.date_format = date_format
@@ -79,15 +89,6 @@ class DateReader:
     def midnights(self, cells: Cells) -> Numbers:
         """Days as their local midnights, for `in_zone` once a time of day has been added."""
         return self._read(cells, zoned=False)
-
-    def of_day_numbers(self, days: Numbers) -> Numbers:
-        """A spreadsheet's, to the second: their fractions are rounded as they are saved."""
-        count = days.digits * 10.0**-days.decimals
-        possible = (days.state == FINE) & (count > 60) & (count < 2_958_466)  # it has a 29 February 1900
-        local = np.rint((np.where(possible, count, 0) - _EPOCH_DAY_NUMBER) * DAY).astype(np.int64)
-        return self.in_zone(
-            local, np.zeros_like(local), np.where(possible, FINE, UNREADABLE).astype(np.uint8)
-        )
 
     def in_zone(self, local: Int64s, nanos: Int64s, state: Array) -> Numbers:
         self._to_utc(local, state, state == FINE)

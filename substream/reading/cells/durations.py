@@ -5,10 +5,10 @@ import pyarrow as pa
 
 from substream.machine.arrays import Array, Int64s
 from substream.machine.arrow import joined, to_numpy
-from substream.model.spans import spelled_seconds
+from substream.model.spans import SECONDS_IN, spelled_seconds
 from substream.reading.cells.column import Cells, captures
 from substream.reading.cells.dates import DAY, Fields
-from substream.reading.cells.numbers import FINE, UNREADABLE, Numbers, plain_numbers
+from substream.reading.cells.numbers import FINE, TOO_LARGE, UNREADABLE, Numbers, plain_numbers
 from substream.reading.cells.spelling import CLOCK, whole
 
 
@@ -48,6 +48,13 @@ def duration_seconds(cells: Cells) -> Numbers:
         seconds = Cells.from_texts(["" if span is None else str(span) for span in spans])
         numbers.put(rest, plain_numbers(seconds).take(to_numpy(distinct.indices)))
     return numbers
+
+
+def counted_seconds(counts: Numbers, unit: str) -> Numbers:
+    size = plain_numbers(Cells.from_texts([SECONDS_IN[unit]]))
+    unfit = (counts.state == FINE) & (np.abs(counts.digits) > (2**63 - 1) // size.digits[0])
+    state = np.where(unfit, np.uint8(TOO_LARGE), counts.state)
+    return Numbers(counts.digits * size.digits[0], counts.decimals + size.decimals[0], state).reduced()
 
 
 def unparted_clock_seconds(cells: Cells) -> Numbers:

@@ -177,6 +177,7 @@ def _left_out(layout: Layout) -> Iterator[Doubt]:
             readings = (spell_columns(it, layout.header) for it in (positions, positions | {"target": at}))
             words = f"Column {at + 1} was left out. If it is part of an id or the target, give `columns`."
             yield Doubt("column_left_out", words, choices("columns", *readings))
+            return
 
 
 def _best(verdict: Verdict, header: list[str] | None, sample: Batch) -> Positions:

@@ -45,10 +45,8 @@ class Layout:
     def lasting(self) -> Positions | None:
         """The same columns as contacts that last, if one of them may be the end."""
         ends = [self.positions["arrival"]] if "arrival" in self.positions else []
-        ends += [at for at in self.unused if hints(self.title(at), "until") and self._may_be_until(at)]
+        time = self.profile(self.positions[self.lead])
+        hinted = [at for at in self.unused if hints(self.title(at), "until")]
+        ends += [at for at in hinted if self.profile(at).is_never_before(time)]
         kept = {role: at for role, at in self.positions.items() if role != "arrival"}
         return kept | {"until": ends[0]} if ends else None
-
-    def _may_be_until(self, at: int) -> bool:
-        time, end = self.profile(self.positions[self.lead]), self.profile(at)
-        return end.kind == time.kind and not (end.moments < time.moments).any()

@@ -17,6 +17,8 @@ from substream.reading.options import DATE_ORDERS, SERIAL
 ENOUGH_ROWS = 10
 """Fewer rows than this show an order or a range by chance."""
 _EPOCH_SECONDS = 10**8  # 1973
+DAY_NUMBERS = (25_000, 60_000)
+"""A spreadsheet counts these days from 1900 for the years 1968 to 2064."""
 _EXAMINED = 20
 _DAY = "(19|20)[0-9]{2}(0[1-9]|1[0-2])(0[1-9]|[12][0-9]|3[01])"
 _MINUTE = _DAY + "([01][0-9]|2[0-3])[0-5][0-9]"
@@ -158,6 +160,9 @@ class Profile:
             return self.kind != "number" or bool(np.median(gaps) <= max(np.ptp(start), start.min() / 20))
         steady = np.ptp(gaps) == 0 or np.std(gaps) < np.std(end)
         return bool(steady and np.median(gaps) <= np.ptp(start) > 0)
+
+    def is_never_before(self, other: "Profile") -> bool:
+        return self.kind == other.kind and not (self.moments < other.moments).any()
 
     def orders(self, other: "Profile") -> bool:
         """Whether sorting the rows by this column sorts them by the other too."""

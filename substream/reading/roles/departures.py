@@ -3,7 +3,7 @@
 from substream.reading.cells.dates import DAY
 from substream.reading.cells.names import says_date
 from substream.reading.options import CLOCK_PARTS, DAY_PARTS
-from substream.reading.roles.column_profile import ENOUGH_ROWS
+from substream.reading.roles.column_profile import DAY_NUMBERS, ENOUGH_ROWS
 from substream.reading.roles.evidence import Clues, Evidence, Guess, Positions, closer
 from substream.reading.roles.hints import part_of
 
@@ -43,8 +43,11 @@ def _named(table: Evidence, named: list[int], free: list[int], parts: Positions)
         }
         guesses.append(Guess({"time": at}, clues))
     finer = [{"time": at} for at in (*named, *free) if at not in best and _refines(table, at, best[0])]
-    if not finer and parts.get("day") in best and table.profile(parts["day"]).within(0, 10**5):
-        finer = [{"day": parts["day"]} | _clock_in(parts)] if _clock_in(parts) else []
+    if not finer and (clock := _clock_in(parts)):
+        if parts.get("day") in best and table.profile(parts["day"]).within(0, 10**5):
+            finer = [{"day": parts["day"]} | clock]
+        elif _days(table, best):
+            finer = [{"date": best[0]} | clock]
     return guesses + [Guess(it, {f"finer {it}": 1, "less clearly named": -1}) for it in finer]
 
 
@@ -96,10 +99,10 @@ def _on_day(
     def alone(at: int, points: int = 1) -> Guess:
         return Guess({"time": at}, {f"time {at}": points})
 
-    hinted = [at for at in free if table.hints(at, "time") or table.hints(at, "start")]
+    hinted = [at for at in free if table.hints(at, "clock") or table.hints(at, "start")]
     if clocks := [at for at in (*named, *hinted) if profile(at).kind == "clock"]:
         return [at_time({"time": at}) for at in table.strongest(clocks)]
-    numbers = [at for at in best or hinted if profile(at).within(0, DAY) and not table.hints(at, "coarse")]
+    numbers = [at for at in best or hinted if profile(at).within(0, DAY)]
     if clocks := [at for at in numbers if profile(at).is_unparted_clock]:
         may_count = [alone(at) for at in clocks if profile(at).values.max() < 100]
         return [at_time({"time": at}) for at in clocks] + may_count
@@ -120,8 +123,11 @@ def _on_day(
 
 def _days(table: Evidence, places: list[int]) -> list[int]:
     def is_day(at: int) -> bool:
-        compact = says_date(table.title(at)) and table.profile(at).compact_date_format == "%Y%m%d"
-        return compact or (table.profile(at).kind == "date" and table.profile(at).is_whole_days)
+        profile = table.profile(at)
+        if profile.kind == "date":
+            return profile.is_whole_days
+        numbered = profile.compact_date_format == "%Y%m%d" or profile.within(*DAY_NUMBERS)
+        return numbered and says_date(table.title(at))
 
     return list(filter(is_day, places))
 

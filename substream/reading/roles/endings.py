@@ -62,7 +62,8 @@ def _later_times(table: Evidence, guess: Guess) -> list[Guess]:
             return []
         if not (hinted or ((as_clearly or alike) and other.looks_like_time)):
             continue
-        if other.follows(departure, closely=True) and not table.hints(at, "until"):
+        follows = other.follows(departure, closely=True) or (hinted and other.is_never_before(departure))
+        if follows and not table.hints(at, "until"):
             points = (2 * CLEAR if hinted else CLEAR - 1) if as_clearly else -1
             guesses.append(guess.plus({"arrival": at}, {"follows": points + 2, "not named an arrival": -2}))
         elif departure.follows(other, closely=True):

@@ -18,12 +18,15 @@ def possible_ends(table: Evidence) -> list[Guess]:
     free = [at for at in table.free if at != table.index]
     if not table.claims:
         pairs = combinations(free[: _NEAR if table.header else _NEAR // 2], 2)
-        return [_guess(pair, _likeness(table, pair) | _by_names(table, pair)) for pair in pairs]
+        return [_unnamed(table, pair) for pair in pairs]
     apart = [pair for pair in combinations(free[:_NEAR], 2) if pair not in pairwise(free)]
-    return [
-        _guess(pair, _likeness(table, pair) | _by_names(table, pair) | _open_choice(pair, pair in apart))
-        for pair in (*pairwise(free), *apart)
-    ]
+    return [_unnamed(table, it).plus({}, _open_choice(it, it in apart)) for it in (*pairwise(free), *apart)]
+
+
+def _unnamed(table: Evidence, pair: Pair) -> Guess:
+    """The source comes first, unless the names suggest otherwise."""
+    ends = max(pair, (pair[1], pair[0]), key=lambda it: _by_names(table, it).get("names suggest ends", 0))
+    return _guess(ends, _likeness(table, ends) | _by_names(table, ends))
 
 
 def with_kinship(table: Evidence, readings: list[Guess]) -> list[Guess]:

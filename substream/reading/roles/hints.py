@@ -8,7 +8,8 @@ _HINTS = {
     "source": "author pu pickup poster follower rater citing lender winner home",
     "target": "parent reply replied do dropoff followee followed ratee cited borrower loser away friend",
     "time": "time year month week hour minute second sec ms millis step tick frame round period created "
-    "posted hhmm clock hours minutes seconds secs mins",
+    "posted hours minutes seconds secs mins",
+    "clock": "hhmm hm clock tod",
     "start": "pickup pick pu checkout takeoff boarding first opened",
     "arrival": "dropoff drop do return returned landing landed delivered delivery alighting",
     "until": "until till stop off last expires expiry ends",

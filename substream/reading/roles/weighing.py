@@ -55,7 +55,7 @@ def _drops_a_role(rival: Guess, best: Guess, others: list[Guess]) -> bool:
 
 def _by_order(table: Evidence, positions: Positions) -> Clues | None:
     """How usual this order is among columns without known names. None for one that nobody writes."""
-    source, target, profile = positions["source"], positions["target"], table.profile
+    (source, target), profile = sorted((positions["source"], positions["target"])), table.profile
     times = [at for role, at in positions.items() if role not in ("source", "target")]
     unused = [at for at in table.free if at not in positions.values() and at != table.index]
     unused = [at for at in unused if table.name(at).role != "other"]

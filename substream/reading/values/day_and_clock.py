@@ -8,18 +8,19 @@ import pyarrow.compute as pc
 from substream.machine.arrays import Array, Int64s
 from substream.machine.arrow import matches
 from substream.reading.cells.column import Cells
-from substream.reading.cells.dates import DAY, DateReader
+from substream.reading.cells.dates import DAY, DateReader, of_day_numbers
 from substream.reading.cells.durations import (
     clock_seconds,
     unparted_clock_seconds,
     whole_numbers,
     whole_seconds,
 )
-from substream.reading.cells.numbers import FINE, UNREADABLE, Numbers
+from substream.reading.cells.numbers import FINE, UNREADABLE, Numbers, plain_numbers
 from substream.reading.cells.spelling import MONTHS
 from substream.reading.cells.table import Batch
 from substream.reading.options import DAY_PARTS
 from substream.reading.roles.column_layout import Layout
+from substream.reading.roles.column_profile import DAY_NUMBERS
 from substream.reading.values.faults import Fault
 
 _SECONDS = {"hour": 3600, "minute": 60, "second": 1}
@@ -90,7 +91,9 @@ class DayAndClock:
     def _midnights(self, batch: Batch) -> Numbers:
         positions = self.layout.positions
         if "date" in positions:
-            days = self.dates.midnights(batch.column(positions["date"]))
+            cells = batch.column(positions["date"])
+            numbered = self.layout.profile(positions["date"]).within(*DAY_NUMBERS)
+            days = of_day_numbers(plain_numbers(cells)) if numbered else self.dates.midnights(cells)
             self.faults.append(Fault(days.state != FINE, "date", "is not a date (see `date_format`)"))
             return days
         if "year" not in positions:  # days that are only counted

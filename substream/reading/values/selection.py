@@ -11,6 +11,7 @@ from substream.machine.arrays import Array
 from substream.machine.arrow import joined, to_numpy
 from substream.model.doubts import Doubt
 from substream.reading.cells.column import Cells
+from substream.reading.cells.names import words_of
 from substream.reading.cells.table import Batch
 from substream.reading.formats.own_exports import note_in
 from substream.reading.options import ReadOptions
@@ -19,6 +20,7 @@ from substream.reading.roles.column_layout import Layout
 from substream.reading.values.ids import unescaped
 
 ENDS = ("source", "target")
+_MOST_COMPARED = 100
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,7 @@ class Selection:
         self._prefixes = (earlier.get("prefixes") or _prefixes(layout)) if options.bipartite else None
         self._left_out = {"where": 0, "missing": 0}
         self._notes: list[Doubt] = []
+        self._near_misses: dict[str, None] = {}
         self._columns: dict[str, int] = {}
         self.wanted: dict[int, list[str]] = {}
         """The texts that `where` keeps, by column."""
@@ -47,7 +50,8 @@ class Selection:
     def rows(self, batch: Batch) -> Rows:
         """With `split`, a row comes once for each of its targets."""
         for at, values in self.wanted.items():
-            kept = _among(self.text(batch, at), values)
+            kept = _among(cells := self.text(batch, at), values)
+            self._note_near_misses(at, cells.take(~kept))
             self._left_out["where"] += int((~kept).sum())
             batch = batch.take(kept)
         rows = Rows(batch, [self.text(batch, self._layout.positions[role]) for role in ENDS])
@@ -82,12 +86,32 @@ class Selection:
     def doubts(self) -> list[Doubt]:
         count = self._left_out["missing"]
         words = f"{count:,} {'row was' if count == 1 else 'rows were'} left out for an id that is not known."
-        return self._notes + ([Doubt("rows_left_out", words)] if count else [])
+        doubts = self._notes + ([Doubt("rows_left_out", words)] if count else [])
+        if near := list(self._near_misses):
+            flags = " and ".join(f"`where={it}`" for it in near)
+            words = f"Rows whose text is nearly that of `where` were left out. To keep them, add {flags}."
+            doubts.append(Doubt("rows_left_out", words, [{"where": [*self._options.conditions, *near]}]))
+        return doubts
 
     def nothing_left(self) -> SubstreamError | None:
         causes = [f"`{name}` left out {count:,}" for name, count in self._left_out.items() if count]
         detail = f"No row is left: {' and '.join(causes)}. Check the spelling: letter case counts."
         return SubstreamError("empty_file", detail) if causes else None
+
+    def _note_near_misses(self, at: int, dropped: Cells) -> None:
+        """Such as `Add` for `add`."""
+        column = next(name for name, place in self._columns.items() if place == at)
+        wanted = [
+            words for value in self.wanted[at] if (words := words_of(value.lower())) and value[0] != "-"
+        ]
+        for text in dropped.to_arrow().unique()[:_MOST_COMPARED].to_pylist():
+            if (
+                len(self._near_misses) < 5
+                and len(text) < 100
+                and text[:1] != "-"
+                and words_of(text.lower()) in wanted
+            ):
+                self._near_misses[f"{column}:{text}"] = None
 
     def _add_condition(self, condition: str, earlier: dict[str, Any]) -> None:
         header, width = self._layout.header, self._layout.width

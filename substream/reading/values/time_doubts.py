@@ -11,9 +11,8 @@ from substream.reading.cells.dates import DAY
 from substream.reading.cells.names import says_date, unit_of, words_of
 from substream.reading.options import CLOCK_PARTS, SERIAL
 from substream.reading.roles.column_layout import Layout
+from substream.reading.roles.column_profile import DAY_NUMBERS
 
-_DAY_NUMBERS = (25_000, 60_000)
-"""A spreadsheet counts these days from 1900 for the years 1968 to 2064."""
 _RECENT_DAY_NUMBERS = (36_526, 50_000)
 
 
@@ -42,7 +41,7 @@ def _may_be_day_numbers(graph: EdgeList, called_date: bool) -> bool:
     """Seconds from midnight fall in the same range, but they are whole, and often in steps of 20."""
     ticks, scale = graph.edges.departure, graph.clock.ticks_per_unit
     surely = called_date or bool((ticks[:1000] % scale).any())
-    least, most = (bound * scale for bound in (_DAY_NUMBERS if surely else _RECENT_DAY_NUMBERS))
+    least, most = (bound * scale for bound in (DAY_NUMBERS if surely else _RECENT_DAY_NUMBERS))
     if not least < int(ticks[0]) < most or not least < int(ticks.min()) <= int(ticks.max()) < most:
         return False
     steps = np.diff(np.unique(ticks[:1000])).astype(np.int64)

@@ -8,14 +8,14 @@ import numpy as np
 
 from substream.errors import SubstreamError, invalid_parameter
 from substream.machine.arrays import Array
-from substream.machine.arrow import joined, matches
+from substream.machine.arrow import matches
 from substream.model.clock import UNIT_DIGITS, Clock
 from substream.model.doubts import Doubt
 from substream.model.edges import EdgeList
 from substream.reading.cells.column import Cells
-from substream.reading.cells.dates import DateReader
+from substream.reading.cells.dates import DateReader, of_day_numbers
 from substream.reading.cells.decimal_marks import NumberReader
-from substream.reading.cells.durations import clock_seconds, duration_seconds
+from substream.reading.cells.durations import clock_seconds, counted_seconds, duration_seconds
 from substream.reading.cells.names import says_date, unit_of
 from substream.reading.cells.numbers import FINE, UNREADABLE, Numbers, plain_numbers
 from substream.reading.cells.table import Batch, Table
@@ -161,7 +161,8 @@ class TimeReader:
             elif self.kinds[role] == "number":
                 values[role] = self._from_written(numbers[role])
             elif self.kinds[role] == SERIAL:
-                values[role] = self._from_seconds(self._dates.of_day_numbers(numbers[role]))
+                local, _, state = of_day_numbers(numbers[role])
+                values[role] = self._from_seconds(self._dates.in_zone(local, np.zeros_like(local), state))
             else:
                 read = {"date": self._dates.read, "duration": duration_seconds, "clock": clock_seconds}
                 values[role] = self._from_seconds(read[self.kinds[role]](cells[role]))
@@ -209,9 +210,7 @@ class TimeReader:
     def _transitions(self, cells: Cells, numbers: Numbers) -> Numbers:
         spelled = np.flatnonzero((numbers.state == UNREADABLE) & (cells.sizes > 0))
         if self._transition_unit:
-            rows = np.flatnonzero((numbers.state == FINE) & (numbers.digits > 0))
-            counts = Cells.from_arrow(joined(cells.take(rows).to_arrow(), self._transition_unit))
-            numbers.put(rows, self._from_seconds(duration_seconds(counts)))
+            numbers = self._from_seconds(counted_seconds(numbers, self._transition_unit))
         else:
             numbers = self._from_written(numbers)
         if len(spelled):

@@ -21,6 +21,7 @@ EVENING = epoch("2024-03-01T17:30Z")
         ("date,time", "20240301,1730"),
         ("date,hour,minute", "1 Mar 2024,17,30"),
         ("date,time", "2024-03-01,63000"),
+        ("date,time", "45352,17:30"),
         ("datum,time", "2024-03-01 00:00:00,17:30"),
     ],
 )
@@ -98,6 +99,11 @@ def test_transition_unit_says_what_a_column_counts_also_in_appends(unit, seconds
     assert edges_of(graph)[0][3] - EVENING == seconds and graph.warnings == ()
     assert edges_of(more(graph, text)) == edges_of(graph)
     assert edges_of(more(graph, text.replace("duration", "duration_min")))[0][3] == EVENING + 90
+
+
+@pytest.mark.parametrize("cell", ["1200", "1.2e3", "1.200,0", "1 200"])
+def test_a_count_of_a_unit_is_spelled_like_any_number(cell):
+    assert edges(f"from;to;time;duration\na;b;0;{cell}", time_unit="s", transition_unit="m")[0][3] == 72_000
 
 
 def test_transition_unit_needs_a_column_and_times_with_a_unit():

@@ -97,6 +97,8 @@ AT_ONCE = [
         "iso iso_end stars ann bob",
         "ann bob t arrives",
     ),
+    ("DOLocationID,PULocationID,pickup_time,dropoff_time", "v u iso iso_end", "u v t arrives"),
+    ("parent_author,author,created_utc", "bob ann t", "ann bob t next"),
     ("nr,punkte,von,an,zeit", "key stars ann bob t", "ann bob t next"),
     ("created_utc,comment,commenter,subreddit,op", "t key ann forum bob", "ann bob t next"),
     ("tid,likes,who,whom,stamp", "flake late u v t", "u v t next"),

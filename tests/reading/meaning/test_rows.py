@@ -108,6 +108,11 @@ def test_where_keeps_rows_with_one_value_of_each_column(where, times):
         assert edges_of(more(graph, piece)) == edges_of(graph)
 
 
+def test_a_text_that_where_nearly_matches_is_pointed_out():
+    text = LOG + "d,e,5,ADD,x\n"
+    assert remedies(read(text, where="event:add"), "rows_left_out") == [{"where": ["event:add", "event:ADD"]}]
+
+
 def test_a_value_or_a_name_may_hold_a_colon():
     assert edges("from,to,time,x:y\na,b,1,c:d\na,b,2,c", where="x:y:c:d") == [("a", "b", 1, 2)]
 
