@@ -103,6 +103,7 @@ class TimeReader:
     @property
     def read_as(self) -> dict[str, Any]:
         rules = {"every": self._every_text, "transition_unit": self._options.transition_unit}
+        rules["time_of_day"] = "hhmm" if self._spread and self._kind("time", "clock") != "clock" else None
         return {
             "time_unit": self.clock.unit,
             "timezone": self.clock.timezone,

@@ -48,6 +48,13 @@ def test_an_arrival_after_midnight_is_on_the_next_day(leaves, arrives):
     assert "before the departure" in refusal("from,to,date,dep,arr\na,b,2024-03-01,17:30,17:20").detail
 
 
+def test_read_as_says_that_numbers_were_taken_for_times_of_day():
+    found = [
+        read(f"from,to,date,time\na,b,2024-03-01,{it}").read_as.get("time_of_day") for it in ("905", "9:05")
+    ]
+    assert found == ["hhmm", None]
+
+
 def test_an_arrival_may_have_a_day_of_its_own():
     text = "from,to,dep_date,dep_time,arr_date,arr_time\na,b,2024-03-01,1730,2024-03-03,1730"
     assert edges(text)[0][2:] == (EVENING, EVENING + 2 * 86_400)
