@@ -6,18 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from substream.errors import SubstreamError, invalid_parameter
+from substream.errors import SubstreamError
 from substream.machine.arrays import Array
 from substream.machine.arrow import matches
-from substream.model.clock import UNIT_DIGITS, Clock
+from substream.model.clock import Clock
 from substream.model.doubts import Doubt
 from substream.model.edges import EdgeList
 from substream.reading.cells.column import Cells
 from substream.reading.cells.dates import DateReader, of_day_numbers
 from substream.reading.cells.decimal_marks import NumberReader
-from substream.reading.cells.durations import clock_seconds, counted_seconds, duration_seconds
+from substream.reading.cells.durations import clock_seconds, duration_seconds
 from substream.reading.cells.names import says_date, unit_of
-from substream.reading.cells.numbers import FINE, UNREADABLE, Numbers, plain_numbers
+from substream.reading.cells.numbers import FINE, Numbers
 from substream.reading.cells.table import Batch, Table
 from substream.reading.formats.own_exports import note_in
 from substream.reading.options import SERIAL, ReadOptions
@@ -25,7 +25,7 @@ from substream.reading.roles.column_layout import Layout
 from substream.reading.values.day_and_clock import DayAndClock, is_spread
 from substream.reading.values.faults import Fault
 from substream.reading.values.time_doubts import number_doubts, unit_doubts, whole_day_doubts
-from substream.terms import TimeUnit
+from substream.reading.values.units import Units, needs_unit
 
 
 @dataclass(frozen=True)
@@ -80,10 +80,9 @@ class TimeReader:
             self.clock = Clock(0, earlier.get("time_unit"), earlier.get("timezone", "UTC"))
         else:
             self.clock = Clock(0, options.time_unit or written_in or ("s" if self._dated else None), zone)
-        self._unit: TimeUnit | None = self.clock.unit or written_in
-        self._written_in: TimeUnit | None = written_in or self._unit
-        if self._dated and not self._unit and self.kinds["time"] != "duration":
-            raise _needs_unit("These rows have dates, but the graph's times are plain numbers")
+        self._units = Units(self.clock.unit or written_in, written_in or self.clock.unit)
+        if self._dated and not self._units.graph and self.kinds["time"] != "duration":
+            raise needs_unit("These rows have dates, but the graph's times are plain numbers")
 
         # Only a file of the first upload's kind is taken to share its decimal mark.
         delimiter = table.details.get("delimiter")
@@ -91,12 +90,14 @@ class TimeReader:
         self._numbers = NumberReader(options.decimal or habit, delimiter or table.format)
         given = options.transition if options.transition is not None else earlier.get("transition")
         self._default_text = "1" if given is None else str(given).strip()
-        self._default = self._length("transition", self._default_text, options.transition is None)
+        self._default = self._units.length("transition", self._default_text, options.transition is None)
         self._every_text = (
             None if options.every is None or self._end != "until" else str(options.every).strip()
         )
         self.every = (
-            self._length("every", self._every_text, self._inherits("every")) if self._every_text else None
+            self._units.length("every", self._every_text, self._inherits("every"))
+            if self._every_text
+            else None
         )
         self._transition_unit = self._unit_of_transitions(is_export=bool(declared and declared.unit))
 
@@ -129,7 +130,7 @@ class TimeReader:
             yield Doubt(
                 "overnight", "Rows that end at an earlier time of day were taken to end on the next day."
             )
-        if not self._unit:
+        if not self._units.graph:
             yield from number_doubts(graph, layout)
         yield from self._unused()
         yield from self._numbers.doubts
@@ -151,7 +152,7 @@ class TimeReader:
             seconds = self._spread.read(
                 batch, self._end if self.kinds.get(self._end or "") == "clock" else None
             )
-            values = {role: self._from_seconds(it) for role, it in seconds.items()}
+            values = {role: self._units.from_seconds(it) for role, it in seconds.items()}
         roles = [role for role in (*self.kinds, "transition") if role in positions and role not in values]
         cells = {role: batch.column(positions[role]) for role in roles}
         numeric = [role for role in roles if self.kinds.get(role, "number") in ("number", SERIAL)]
@@ -160,13 +161,15 @@ class TimeReader:
             if role == "transition":
                 values[role] = self._transitions(cells[role], numbers[role])
             elif self.kinds[role] == "number":
-                values[role] = self._from_written(numbers[role])
+                values[role] = self._units.from_written(numbers[role])
             elif self.kinds[role] == SERIAL:
                 local, _, state = of_day_numbers(numbers[role])
-                values[role] = self._from_seconds(self._dates.in_zone(local, np.zeros_like(local), state))
+                values[role] = self._units.from_seconds(
+                    self._dates.in_zone(local, np.zeros_like(local), state)
+                )
             else:
                 read = {"date": self._dates.read, "duration": duration_seconds, "clock": clock_seconds}
-                values[role] = self._from_seconds(read[self.kinds[role]](cells[role]))
+                values[role] = self._units.from_seconds(read[self.kinds[role]](cells[role]))
         ending = values.get("arrival") or values.get("transition") or self._defaults(len(batch.lines))
         if "until" not in values:
             return Times(values["time"], ending)
@@ -202,26 +205,14 @@ class TimeReader:
         if "transition" not in self._layout.positions:
             return None
         given, own = self._options.transition_unit, unit_of(str(self._layout.label("transition")))
-        if given and not self._unit:
-            raise _needs_unit(f"`transition_unit` is {given!r}, but the times are plain numbers")
+        if given and not self._units.graph:
+            raise needs_unit(f"`transition_unit` is {given!r}, but the times are plain numbers")
         if given and not (self._inherits("transition_unit") and (own or is_export)):
             return given
-        return own if self._unit else None
+        return own if self._units.graph else None
 
     def _transitions(self, cells: Cells, numbers: Numbers) -> Numbers:
-        spelled = np.flatnonzero((numbers.state == UNREADABLE) & (cells.sizes > 0))
-        if self._transition_unit:
-            numbers = self._from_seconds(counted_seconds(numbers, self._transition_unit))
-        else:
-            numbers = self._from_written(numbers)
-        if len(spelled):
-            seconds = duration_seconds(cells.take(spelled))
-            if not self._unit and (seconds.state == FINE).any():
-                example = cells.text(spelled[seconds.state.argmin()])
-                raise _needs_unit(
-                    f"The transition {example!r} is a duration, but the times are plain numbers"
-                )
-            numbers.put(spelled, self._from_seconds(seconds))
+        numbers = self._units.transitions(cells, numbers, self._transition_unit)
         if self._optional_transition:
             absent = np.flatnonzero(cells.sizes == 0)
             numbers.put(absent, self._defaults(len(absent)))
@@ -229,26 +220,6 @@ class TimeReader:
 
     def _defaults(self, rows: int) -> Numbers:
         return Numbers(*(np.full(rows, values[0]) for values in self._default))
-
-    def _length(self, parameter: str, text: str, in_graph_unit: bool) -> Numbers:
-        cells = Cells.from_texts([text])
-        number = plain_numbers(cells)
-        if number.state[0] != UNREADABLE:
-            number = number if in_graph_unit else self._from_written(number)
-        elif not self._unit:
-            raise _needs_unit(f"`{parameter}` is {text!r}, but the times are plain numbers")
-        else:
-            number = self._from_seconds(duration_seconds(cells))
-        if number.state[0] != FINE:
-            detail = f"`{parameter}` is {text!r}. Give a number of up to 18 digits, or such as 90m."
-            raise invalid_parameter(parameter, detail)
-        return number
-
-    def _from_seconds(self, seconds: Numbers) -> Numbers:
-        return seconds.shifted(UNIT_DIGITS[self._unit or "s"])
-
-    def _from_written(self, numbers: Numbers) -> Numbers:
-        return numbers.shifted(UNIT_DIGITS[self._unit or "s"] - UNIT_DIGITS[self._written_in or "s"])
 
 
 def _zone(declared: Clock | None, earlier: dict[str, Any]) -> str:
@@ -266,7 +237,3 @@ def _is_open(cells: Cells, until: Numbers) -> Array:
     if len(rows := np.flatnonzero((until.state != FINE) & ~is_open)):
         is_open[rows] = matches(cells.take(rows).to_arrow(), r"(?i)^(n/?a|nan|nat|null|none|\+?inf(inity)?)$")
     return is_open
-
-
-def _needs_unit(cause: str) -> SubstreamError:
-    return invalid_parameter("time_unit", f"{cause}. Say what they count with `time_unit`: s, ms, us or ns.")
