@@ -46,7 +46,8 @@ class Layout:
         """The same columns as contacts that last, if one of them may be the end."""
         ends = [self.positions["arrival"]] if "arrival" in self.positions else []
         time = self.profile(self.positions[self.lead])
-        hinted = [at for at in self.unused if hints(self.title(at), "until")]
+        meanings = ["until", *(["last"] if hints(self.title(self.positions[self.lead]), "start") else [])]
+        hinted = [at for at in self.unused if any(hints(self.title(at), it) for it in meanings)]
         ends += [at for at in hinted if self.profile(at).is_never_before(time)]
         kept = {role: at for role, at in self.positions.items() if role != "arrival"}
         return kept | {"until": ends[0]} if ends else None

@@ -96,12 +96,12 @@ def _finer_twins(table: Evidence, named: Pair) -> list[Pair]:
 
     def may_be_ends(pair: Pair) -> bool:
         unnamed = not table.name(pair[0]).role
-        if (unnamed and pair[0] >= pair[1]) or not _are_twins(table, pair):
+        if unnamed and not (vaguely and pair[0] < pair[1]):
             return False
-        if {"name", "port"} & set(stem(table.title(pair[0]))):
+        if not _are_twins(table, pair) or table.hints(pair[0], "attribute"):
             return False
         measures = any(it.has_fractions or it.kind in ("date", "clock") for it in map(table.profile, pair))
-        beside = unnamed and vaguely and pair[0] - named[0] == pair[1] - named[1]
+        beside = unnamed and pair[0] - named[0] == pair[1] - named[1]
         return not measures and _refines(table, pair, named, or_equals=beside)
 
     return list(filter(may_be_ends, product(sources, targets)))
@@ -126,7 +126,9 @@ def _by_names(table: Evidence, pair: Pair) -> Clues:
     called_ids = all(words_of(table.title(at))[1:][-1:] == ["id"] for at in pair)
     hinted = table.hints(source, "source") and not table.hints(source, "target")
     return {
-        "names match": 5 if _are_twins(table, pair) else 2 * called_ids,
+        "names match": 5
+        if _are_twins(table, pair) and not table.hints(source, "attribute")
+        else 2 * called_ids,
         "names suggest ends": 2 * hinted + 2 * table.hints(target, "target"),
         "named as something else": -2 * any(table.name(at).role == "other" for at in pair),
     }

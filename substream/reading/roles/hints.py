@@ -12,8 +12,10 @@ _HINTS = {
     "clock": "hhmm hm clock tod",
     "start": "pickup pick pu checkout takeoff boarding first opened",
     "arrival": "dropoff drop do return returned landing landed delivered delivery alighting",
-    "until": "until till stop off last expires expiry ends",
+    "until": "until till stop off expires expiry ends",
     "revision": "updated modified edited changed ingested loaded",
+    "last": "last",
+    "attribute": "name port age sex gender class group role rank lat lon lng x y",
     "key": "id key no nr number seq row uuid",
     "coarse": "date day week month year hour",
 }

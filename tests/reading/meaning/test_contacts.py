@@ -75,7 +75,14 @@ def test_a_contact_that_cannot_be_expanded_says_why(text, options, words):
 
 
 @pytest.mark.parametrize(
-    "header", ["i,j,onset,terminus", "source,target,t_start,t_end", "a,b,time,until", "node1,node2,from,to"]
+    "header",
+    [
+        "i,j,onset,terminus",
+        "source,target,t_start,t_end",
+        "a,b,time,until",
+        "a,b,first_time,last_seen",
+        "node1,node2,from,to",
+    ],
 )
 def test_what_may_be_a_contact_leads_to_until_and_every(header):
     text = f"{header}\nx,y,20,80\ny,z,40,60"

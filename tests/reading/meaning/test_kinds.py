@@ -157,6 +157,7 @@ def test_other_files_of_these_kinds_are_one_remedy_from_right(header, shape, rig
         ("from,to,time,duration_min", "u v iso minutes"),
         ("src_ip,src_port,dst_ip,dst_port,ts,src_bytes,dst_bytes", "ann row bob flake t late minutes"),
         ("from,to,time,from_team,to_team,updated_at", "u v iso bank_u bank_v iso_end"),
+        ("src_ip,dst_ip,time,last_login,age1,age2", "u v iso iso_end minutes late"),
         ("source,target,timestamp,year,month,day", "u v t y m d"),
     ],
 )
