@@ -1,4 +1,4 @@
-"""The graphs that benchmarks run on: six public ones, and synthetic ones of any size."""
+"""The graphs that benchmarks run on: public ones, and synthetic ones of any size."""
 
 import os
 import tempfile
@@ -20,6 +20,9 @@ SIZES = (LARGE_EDGES // 100, LARGE_EDGES // 10, LARGE_EDGES)
 class Public(NamedTuple):
     file: str
     columns: str
+    max_wait: int = 0
+    """A limit on waiting that suits it."""
+    directed: bool = True
 
     @property
     def path(self) -> Path:
@@ -29,13 +32,15 @@ class Public(NamedTuple):
 
 
 PUBLIC = {
-    "CollegeMsg": Public("CollegeMsg.txt.gz", "source,target,time"),
-    "Infectious": Public("infectious.tsv.gz", "time,source,target"),
-    "Digg": Public("out.munmun_digg_reply", "source,target,-,time"),
-    "Venice": Public("venice.patg", "source,target,time,transition"),
+    "CollegeMsg": Public("CollegeMsg.txt.gz", "source,target,time", 86_400),
+    "Infectious": Public("infectious.tsv.gz", "time,source,target", 600),
+    "Digg": Public("out.munmun_digg_reply", "source,target,-,time", 86_400),
+    "Venice": Public("venice.patg", "source,target,time,transition", 900),
     "MathOverflow": Public("sx-mathoverflow.txt.gz", "source,target,time"),
     "AskUbuntu": Public("sx-askubuntu-a2q.txt.gz", "source,target,time"),
 }
+HOSPITAL = Public("Contacts_Hospital.csv", "time,source,target", 3600, directed=False)
+WITH_WAITING = {name: graph for name, graph in (PUBLIC | {"Hospital": HOSPITAL}).items() if graph.max_wait}
 
 
 def synthetic_file(edges: int) -> Path:

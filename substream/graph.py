@@ -23,7 +23,6 @@ from substream.passes.stream import Streams
 from substream.progress import Progress, part, silent
 from substream.queries.activity import activity
 from substream.queries.asking import ids_of
-from substream.queries.closeness import closeness
 from substream.queries.distance_table import distance_table
 from substream.queries.distances import distances
 from substream.queries.path import path
@@ -32,6 +31,7 @@ from substream.queries.ranking import ranking
 from substream.queries.spread import spread
 from substream.queries.substreams import substreams_of
 from substream.queries.timeline import timeline
+from substream.queries.vertex_closeness import closeness
 from substream.queries.vertex_search import vertex_search
 from substream.reading.options import ReadOptions
 from substream.results.result import Distances, Path, Ranking, Result, Table

@@ -1,6 +1,6 @@
 """Compile every kernel, or load it from the cache, so that no request has to wait for one."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cache
 
@@ -10,13 +10,20 @@ import pyarrow as pa
 from substream.graph import Graph
 from substream.index.settings import IndexSettings
 from substream.machine.sorting import LONG, least_first
-from substream.model.edges import EdgeList, Edges, by_departure
+from substream.model.edges import EdgeList, Edges
+from substream.passes.gauge import Gauge
+from substream.passes.scope import Scope
+from substream.passes.stream import Stream
+from substream.passes.usable_edges import usable_from_any
 from substream.progress import silent
 from substream.ranking import top
-from substream.ranking.scorer import Scorer
-from substream.ranking.sweep import CLOSENESS
+from substream.ranking.few_sources import in_lanes
 from substream.reading import pipeline
 from substream.results.rendering import result_csv, result_json
+from substream.sweeps.compiler import Lanes
+from substream.sweeps.driver import Driver
+from substream.sweeps.first_arrivals import only_departures
+from substream.sweeps.network import Network
 from substream.versions import changes
 from substream.versions.contents import Contents, build_contents
 
@@ -51,7 +58,8 @@ def _building() -> None:
 
 def _queries() -> None:
     many = np.arange(LONG + 1)[::-1]
-    least_first(many.copy(), many.astype(np.int32), len(many))
+    for count in (1, len(many)):
+        least_first(many.copy(), many.astype(np.int32), count)
     for tick in _TICKS:
         graph = Graph(_graph(tick))
         whole = _edges(tick, 0)  # and a part of it, as a short substream takes another kernel
@@ -72,19 +80,49 @@ def _queries() -> None:
             list(result_csv(result))
 
 
-def _rankings() -> None:
+def _ranked_graphs() -> Iterator[Contents]:
+    """With cycles, on a grid; and with holds, off any grid, so that lanes are as wide as the times."""
     for tick in _TICKS:
-        graph = _graph(tick)
-        list(result_csv(Graph(graph).ranking()))
-        top.candidates(graph.edges(), graph.vertices.count, graph.floor, 1, 1.0, 1, silent)
-    for tick in _TICKS:
-        # Off any grid, so that the lanes are as wide as the times.
-        edges = by_departure(_edges(tick * 2**20, 0).edges)
-        scorer = Scorer(edges._replace(arrival=edges.arrival + edges.tail), 4, 1)
-        scorer.scores(scorer.sources, CLOSENESS, 1, silent)
+        yield _graph(tick)
+        some = _edges(tick * 2**20, 0)
+        arrival = some.edges.departure + 1 + some.edges.tail.astype(np.int64) * (tick * 2**21 + 1)
+        yield build_contents(replace(some, edges=some.edges._replace(arrival=arrival)), IndexSettings())
 
 
-STAGES: list[list[Callable[[], None]]] = [[_building, pipeline.warm_up], [_queries, _rankings]]
+def _closeness() -> None:
+    for graph in _ranked_graphs():
+        for metric in ("fastest", "hops", "earliest_arrival", "shortest"):
+            list(result_csv(Graph(graph).ranking(metric=metric)))
+            Graph(graph).ranking(metric=metric, max_wait=1)
+        network = Network(graph.edges(), graph.vertices.count)
+        top.candidates(network, Gauge(), 1, 1.0, 1, silent)
+        only_departures(Driver(network, Lanes.DISTANCES, Gauge()).plan)
+
+
+def _betweenness() -> None:
+    for graph in _ranked_graphs():
+        for metric in ("fastest", "hops"):
+            Graph(graph).ranking(measure="betweenness", metric=metric)
+        Graph(graph).ranking(measure="reach")
+
+
+def _other_measures() -> None:
+    for graph in _ranked_graphs():
+        Graph(graph).ranking(measure="eccentricity")
+        Graph(graph).ranking(measure="reach", max_distance=1)
+        stream, some, scope = (
+            Stream(graph, False),
+            np.arange(4, dtype=np.int32),
+            Scope(*graph.extent[:2], None),
+        )
+        in_lanes(stream, some, usable_from_any(stream, some, scope), scope, Gauge()).distances(some)
+
+
+STAGES: list[list[Callable[[], None]]] = [
+    [_building, pipeline.warm_up],
+    [_queries, _closeness],
+    [_betweenness, _other_measures],
+]
 """The parts of a stage compile different kernels, so processes may take one each."""
 
 

@@ -4,6 +4,8 @@ An edge is (source, target, departure, arrival). This shares no code and no idea
 """
 
 import math
+from collections import Counter
+from fractions import Fraction
 
 METRICS = ["fastest", "earliest_arrival", "latest_departure", "shortest", "hops"]
 
@@ -63,16 +65,53 @@ def in_order(distances, metric="fastest"):
     return sorted(distances.items(), key=lambda row: (sign * row[1], row[0]))
 
 
-def score(edges, vertex, measure="closeness", direction="out", start=None, end=None, max_wait=None):
-    floor = min((edge[3] - edge[2] for edge in edges if edge[3] > edge[2]), default=1)
+def lengths(edges, vertex, direction="out", metric="fastest", max_distance=None, **scope):
+    """The distances that a measure counts."""
+    found = (distances_from if direction == "out" else distances_to)(edges, vertex, metric, **scope).values()
+    if metric == "earliest_arrival":
+        found = [it - scope.get("start", min(edge[2] for edge in edges)) for it in found]
+    if metric == "latest_departure":
+        found = [scope.get("end", max(edge[3] for edge in edges)) - it for it in found]
+    return [it for it in found if max_distance is None or it <= max_distance]
+
+
+def score(edges, vertex, measure="closeness", direction="out", metric="fastest", floor=None, **scope):
     if measure == "reachable_edges":
-        edges = within(edges, start, end)
+        edges = within(edges, scope.get("start"), scope.get("end"))
         if direction == "in":
             edges = [(target, source, -arrival, -departure) for source, target, departure, arrival in edges]
-        return len(walks(edges, vertex, max_wait=max_wait))
-    find = distances_from if direction == "out" else distances_to
-    durations = find(edges, vertex, start=start, end=end, max_wait=max_wait).values()
-    return len(durations) if measure == "reach" else math.fsum(1 / max(it, floor) for it in durations)
+        return len(walks(edges, vertex, max_wait=scope.get("max_wait")))
+    found = lengths(edges, vertex, direction, metric, **scope)
+    if measure != "closeness":
+        return len(found) if measure == "reach" else max(found, default=0)
+    least = min((edge[3] - edge[2] for edge in edges if edge[3] > edge[2]), default=1)
+    return math.fsum(1 / max(it, floor or (1 if metric == "hops" else least)) for it in found)
+
+
+def all_walks(edges, walk, max_wait):
+    """That begin with `walk`. One that takes an edge twice is never a best one."""
+    yield walk
+    for edge in edges:
+        if edge not in walk and may_follow(walk[-1], edge, max_wait):
+            yield from all_walks(edges, [*walk, edge], max_wait)
+
+
+def shares(edges, source, metric="fastest", start=None, end=None, max_wait=None):
+    """What the pairs of one source add to each vertex's betweenness, from a list of all its walks."""
+    edges, by_target, found = set(within(edges, start, end)), {}, Counter()
+    for walk in (it for edge in edges if edge[0] == source for it in all_walks(edges, [edge], max_wait)):
+        key = (length_of(walk, metric) * (-1 if metric == "latest_departure" else 1), len(walk))
+        by_target.setdefault(walk[-1][1], {}).setdefault(key, []).append(walk)
+    for target in set(by_target) - {source}:
+        best = by_target[target][min(by_target[target])]
+        for passed in (edge[0] for walk in best for edge in walk[1:] if edge[0] not in (source, target)):
+            found[passed] += Fraction(1, len(best))
+    return found
+
+
+def betweenness(edges, **question):
+    found = sum((shares(edges, source, **question) for source in vertices_of(edges)), Counter())
+    return {vertex: float(found[vertex]) for vertex in vertices_of(edges)}
 
 
 def profile(edges, source, target, **scope):

@@ -1,6 +1,7 @@
 """Small seeded graphs that are full of ties, loops, repeated rows and mixed or zero transitions."""
 
 import random
+from decimal import Decimal
 
 import numpy as np
 import pyarrow as pa
@@ -8,6 +9,7 @@ import pyarrow as pa
 from substream import Graph
 from substream.index.settings import IndexSettings
 from substream.model.edges import EdgeList, Edges
+from substream.ranking import few_sources
 from substream.versions import changes
 from substream.versions.contents import build_contents
 from tests import naive
@@ -34,13 +36,13 @@ def contents_of(edges, **settings):
 class Case:
     """A graph built whole or in pieces, under any strategy, with ticks that may need 64 bits."""
 
-    def __init__(self, seed):
+    def __init__(self, seed, sizes=(1, 5, 20, 70, 140), vertices=(2, 4, 8, 20, 40)):
         self.random = choose = random.Random(seed)
-        vertices, self.span = choose.choice([2, 4, 8, 20, 40]), choose.choice([1, 3, 10, 40])
+        vertices, self.span = choose.choice(vertices), choose.choice([1, 3, 10, 40])
         transitions = choose.choice([[1], [0], [0, 1], [0, 0, 0, 2, 5], [1, 2, 3, 9]])
         self.tick, self.origin = choose.choice([(1, 0), (1, -7), (3, 10**15), (2**55, -(2**62))])
         self.edges = []
-        for _ in range(choose.choice([1, 5, 20, 70, 140])):
+        for _ in range(choose.choice(sizes)):
             time, ends = choose.randrange(self.span), [str(choose.randrange(vertices)) for _ in range(2)]
             self.edges.append((*ends, self.time(time), self.time(time + choose.choice(transitions))))
         self.vertices = naive.vertices_of(self.edges)
@@ -67,6 +69,13 @@ class Case:
         scope = {"start": start, "end": end, "max_wait": self.tick * self.random.choice([0, 1, 2, 6])}
         return {name: value for name, value in scope.items() if self.random.random() < 0.3}
 
+    def limits(self, metric, *names):
+        """Some of `floor` and `max_distance`, also between two ticks."""
+        unit = 1 if metric == "hops" else self.tick
+        lengths = {name: unit * self.random.choice([1, 2, 3, 7, 20]) for name in names}
+        lengths = {name: it - self.random.choice([0, 0, Decimal("0.5")]) for name, it in lengths.items()}
+        return {name: value for name, value in lengths.items() if self.random.random() < 0.4}
+
 
 def conversations(seed, spacing, lags):
     """Enough vertices for several batches, in pairs that write to and fro, with others in between."""
@@ -79,11 +88,17 @@ def conversations(seed, spacing, lags):
     return edges
 
 
-def cases(count):
+def cases(count, **shape):
     for seed in range(count):
         print("seed", seed)  # shown when a test fails
-        yield Case(seed)
+        yield Case(seed, **shape)
 
 
 def pairs(result, *names):
     return [tuple(row[name] for name in names) for row in result]
+
+
+def always_in_lanes(monkeypatch):
+    """Also where searching from each source would be quicker."""
+    monkeypatch.setattr(few_sources, "LEAST_SOURCES", 1)
+    monkeypatch.setattr(few_sources, "SECONDS_PER_EDGE", -1)

@@ -18,6 +18,7 @@ GRAPHS = [
     "radoslaw",
     "venice",
 ]
+MEASURED = ["collegemsg", "digg", "hospital", "infectious", "kuopio", "venice"]
 
 
 def require(present, reason):

@@ -88,8 +88,13 @@ assert not compiling.buffer, ("compiled again", compiling.buffer[0][1].data)
 
 import gc, tempfile, substream
 from numba.core.dispatcher import Dispatcher
+from substream.ranking import few_sources
+from substream.ranking.ranker import MEASURES
+from substream.sweeps import driver
 from tests import naive
 from tests.random_graphs import cases
+
+few_sources.SECONDS_PER_EDGE, driver._WORTH_BITS = -1, 0
 
 def signatures():
     return {(it.__name__, *it.overloads) for it in gc.get_objects() if type(it).__name__ == "CPUDispatcher"}
@@ -105,7 +110,9 @@ for case in cases(40):
                 list(graph.distances(target=vertex, metric=metric, limit=1, **scope))
                 list(graph.path(vertex, case.vertex(), metric=metric, **scope))
                 list(graph.table(case.vertices, [vertex], metric=metric, **scope))
-            list(graph.ranking(direction="in", **scope))
+                for measure in MEASURES:
+                    list(graph.ranking(measure=measure, metric=metric, direction="in", **scope))
+                graph.closeness(case.vertices, metric=metric, floor=0.5, **scope)
             list(graph.timeline(vertex))
             graph.append([("new", vertex, case.time(1))], columns="source,target,time").erase("new")
 assert signatures() == before, signatures() - before

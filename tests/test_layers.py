@@ -15,7 +15,8 @@ PACKAGES = [LIBRARY, PROJECT / "app" / "substream_app", PROJECT / "workers" / "s
 ORDERS = {
     "": "substream substream_app substream_workers",
     "substream.": """errors terms parameters progress
-        machine model results reading index versions storage passes ranking queries client graph warm_up""",
+        machine model results reading index versions storage passes sweeps ranking queries
+        client graph warm_up""",
     "substream.reading.": "options cells unpacking formats roles values heartbeat pipeline",
 }
 

@@ -7,10 +7,11 @@ import numpy as np
 import pytest
 
 import substream
-from substream.ranking import ranker, top
+from substream.ranking import top
 from substream.storage.check import faults
+from substream.sweeps.driver import Driver
 from tests.random_graphs import pairs
-from tests.shared_data import GRAPHS, data_file, expected
+from tests.shared_data import GRAPHS, MEASURED, data_file, expected
 
 TOO_LARGE_FOR_GREEDY = {"askubuntu", "mathoverflow"}
 
@@ -65,7 +66,7 @@ def test_the_top_of_a_ranking_and_single_vertices_have_the_very_same_values(name
     alone = graph.closeness([vertex for vertex, _ in whole], direction=direction)
     assert pairs(alone, "vertex", "closeness") == whole
     monkeypatch.setattr(top, "SECONDS_PER_EDGE", 1e-12)  # the top-K route, whether it pays or not
-    monkeypatch.setattr(ranker.Ranker, "seconds", 1.0)
+    monkeypatch.setattr(Driver, "seconds", 1.0)
     assert pairs(graph.ranking(direction=direction, limit=10), "vertex", "closeness") == whole
 
 
@@ -78,3 +79,12 @@ def test_the_order_of_rows_and_the_numbering_of_vertices_change_no_closeness():
     found = {vertex[::-1]: value for vertex, value in pairs(shuffled.ranking(), "vertex", "closeness")}
     assert found == dict(pairs(automatic("infectious").ranking(), "vertex", "closeness"))
     assert math.fsum(found.values()) == pytest.approx(expected("infectious")["closeness_sum"], rel=1e-9)
+
+
+@pytest.mark.parametrize("name", MEASURED)
+def test_every_measure_has_the_right_values(name):
+    for case in expected(f"measures/{name}"):
+        ranking, measure = automatic(name).ranking(summary=True, **case["query"]), case["query"]["measure"]
+        found = dict(zip(ranking["vertex"], ranking[measure], strict=True))
+        assert ranking.summary["sum"] == pytest.approx(case["sum"], rel=1e-9), case
+        assert {it: found[it] for it in case["values"]} == pytest.approx(case["values"], rel=1e-9), case

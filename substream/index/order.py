@@ -34,17 +34,15 @@ class Outlook(NamedTuple):
 def look_ahead(steps: Steps, vertices: int) -> Outlook:
     keys = np.zeros((vertices + len(steps.owner), 3), np.int32)
     keys[:, _FIRST] = len(steps.table)
-    _look_back(steps.table, keys)
+    _look_back(steps.table, steps.owner, keys)
     first, last, depth = (keys[:vertices, column].copy() for column in range(3))
-    np.minimum.at(first, steps.owner, keys[vertices:, _FIRST])
-    np.maximum.at(last, steps.owner, keys[vertices:, _LAST])
     sources = np.flatnonzero(first < len(steps.table)).astype(np.int32)
     sources = sources.take(stable_order(-depth.take(sources)))
     return Outlook(first, last, depth, sources.take(stable_order(last.take(sources))))
 
 
 @kernel
-def _look_back(table: Array, keys: Int32s) -> None:
+def _look_back(table: Array, owner: Int32s, keys: Int32s) -> None:
     """The depth is that of the longest walk, in which waiting for a later edge counts as an edge too."""
     for at in range(len(table) - 1, -1, -1):
         step = np.uint64(at)
@@ -52,3 +50,7 @@ def _look_back(table: Array, keys: Int32s) -> None:
         keys[tail, _FIRST] = at
         keys[tail, _LAST] = max(keys[tail, _LAST], keys[head, _LAST], at)
         keys[tail, _DEPTH] = max(keys[tail, _DEPTH], keys[head, _DEPTH]) + (arrival_at(table, step) != HOLD)
+    for spare, own in enumerate(keys[len(keys) - len(owner) :]):
+        vertex = np.uint32(owner[spare])
+        keys[vertex, _FIRST] = min(keys[vertex, _FIRST], own[_FIRST])
+        keys[vertex, _LAST] = max(keys[vertex, _LAST], own[_LAST])

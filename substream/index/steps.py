@@ -55,6 +55,11 @@ def to_steps(
     if row_of is not None:
         _renumber(table, row_of, (first_spare or rows) - rows)
         owner = row_of[owner]
+    return steps_of(table, owner, counted)
+
+
+def steps_of(table: Array, owner: Int32s, counted: Array) -> Steps:
+    """`counted` has the directions in which each step counts as an edge, and then at least 63 zeros."""
     counted = counted[: -(-len(table) // 64) * 64]
     return Steps(frozen(table), frozen(owner), _packed(counted & FORWARD), _packed(counted & BACKWARD))
 

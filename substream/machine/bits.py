@@ -1,5 +1,6 @@
 """Bit and byte operations that Numba does not offer."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from substream.machine.jit import inlined
 
 SLACK = 32
 
-intrinsic: Any = untyped_intrinsic
+intrinsic: Callable[[Callable[..., Any]], Any] = untyped_intrinsic
 _WORD = ir.IntType(64)
 
 
@@ -37,6 +38,13 @@ def _lowest_bit(typing_context: Any, word: Any) -> Any:
 def _count_bits(typing_context: Any, word: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.ctpop(arguments[0])
+
+    return types.int64(types.uint64), generate
+
+
+def _bit_length(typing_context: Any, word: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.sub(_WORD(64), builder.ctlz(arguments[0], ir.IntType(1)(0)))
 
     return types.int64(types.uint64), generate
 
@@ -86,6 +94,7 @@ copy_block = intrinsic(_copy_block)
 prefetch = intrinsic(_prefetch)
 lowest_bit = intrinsic(_lowest_bit)
 count_bits = intrinsic(_count_bits)
+bit_length = intrinsic(_bit_length)
 transpose = intrinsic(_transpose)
 
 

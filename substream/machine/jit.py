@@ -4,7 +4,7 @@ import hashlib
 import os
 import re
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -15,6 +15,7 @@ from substream.machine.kernel_cache import cached
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_MEASURES = ("sweeps", "ranking")
 _NAMED_TUPLE = re.compile(rb"\nclass \w+\(NamedTuple\):(?:\s*\n    .*)*")
 
 
@@ -30,7 +31,7 @@ def lean_kernel(function: Function) -> Function:
 
 def _compiled(function: Function, **options: bool) -> Function:
     compiled = numba.njit(nogil=True, error_model="numpy", **options)(function)
-    return cast(Function, cached(compiled, cache_folder))
+    return cast(Function, cached(compiled, lambda: _folder_of(function)))
 
 
 def inlined(function: Function) -> Function:
@@ -38,22 +39,31 @@ def inlined(function: Function) -> Function:
     return cast(Function, numba.njit(inline="always", error_model="numpy")(function))
 
 
-def _shared_code() -> Iterator[bytes]:
+def _folder_of(function: Callable[..., Any]) -> Path:
+    """The measures also call the kernels of their driver. Other kernels outlive a change to those."""
+    is_measure = function.__module__.split(".")[1] in _MEASURES
+    return cache_folder() / _digest("sweeps", True) if is_measure else cache_folder()
+
+
+@cache
+def _digest(shared: str, of_measures: bool) -> str:
     """Numba notices a change only in a kernel's own file, and fails on a cache that names a lost class.
 
-    So whatever kernels take from another file is in `machine/`, or is a named tuple.
+    So whatever kernels take from another file is in a `shared` folder, or is a named tuple.
     """
-    package = Path(__file__).parents[1]
+    package, digest = Path(__file__).parents[1], hashlib.sha256()
     for path in sorted(package.rglob("*.py")):
-        code = path.read_bytes()
-        for piece in [code] if path.parent.name == "machine" else _NAMED_TUPLE.findall(code):
-            yield bytes(path.relative_to(package)) + piece
+        if (path.parent.name in _MEASURES) == of_measures:
+            code = path.read_bytes()
+            for piece in [code] if path.parent.name == shared else _NAMED_TUPLE.findall(code):
+                digest.update(bytes(path.relative_to(package)) + piece)
+    return digest.hexdigest()[:12]
 
 
 @cache
 def cache_folder() -> Path:
     """A writable folder outside the package, named after the code that kernels share."""
-    digest = hashlib.sha256(b"".join(_shared_code())).hexdigest()[:12]
+    digest = _digest("machine", False)
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111 (never raises)
     user = os.getuid() if hasattr(os, "getuid") else 0
     spare = Path(tempfile.gettempdir()) / f"substream-{user}"

@@ -5,10 +5,13 @@ from itertools import pairwise
 import numpy as np
 
 from substream.machine.arrays import Array, Int32s, Int64s, Words, frozen
-from substream.machine.jit import kernel, lean_kernel
+from substream.machine.bits import bit_length
+from substream.machine.jit import inlined, kernel, lean_kernel
+from substream.machine.layout import ONE
 
 _DIGIT_BITS = 12
-_FEW = 128
+_FEW, _INSERTED = 128, 12
+_HALF = np.uint64(32)
 LONG = 2**18
 """More keys than this are sorted in stretches, as sorting takes 30 bytes per key."""
 _STRETCHES, _SAMPLES_PER_STRETCH = 16, 64
@@ -26,8 +29,8 @@ def stable_order(keys: Array) -> Int32s:
 
 def least_first(keys: Int64s, ties: Int32s, count: int) -> Int32s:
     """The positions of the `count` least keys, in order. Equal keys are in order of `ties`."""
-    if min(count, len(keys)) <= _FEW:
-        return _few_least(keys, ties, min(count, len(keys)))
+    if count <= _FEW and 4 * count < len(keys):
+        return _few_least(keys, ties, count)
     if len(keys) > LONG:
         return _in_stretches(keys, ties, min(count, len(keys)))
     if count < len(keys) // 2:
@@ -59,30 +62,86 @@ def _between(keys: Int64s, ties: Int32s, low: int, high: int, found: Int32s) -> 
     return int(np.int64(size))
 
 
+@kernel
 def _by_both(keys: Int64s, ties: Int32s) -> Int32s:
-    order = stable_order(keys)
-    if is_sorted(ties) or _settle_few_ties(keys, ties, order):
-        return order
-    order = stable_order(ties)
-    return order.take(stable_order(keys.take(order)))
+    """A stretch is sorted by about as many leading bits as tell its keys apart. Runs of equals come next."""
+    order, words = np.empty(len(keys), np.int32), np.empty((2, len(keys)), np.uint64)
+    places, stretches = np.empty((2, 2**_DIGIT_BITS), np.uint32), np.empty((len(keys) // 2 + 1, 2), np.int32)
+    for at in range(len(keys)):
+        order[at] = at
+    stretches[0, 0], stretches[0, 1], pending = 0, len(keys), 1
+    while pending:
+        pending -= 1
+        first, end = stretches[pending, 0], stretches[pending, 1]
+        if end - first <= _INSERTED:
+            _insert(keys, ties, order[first:end])
+        elif _sort_by_leading_bits(keys, ties, order[first:end], words[0], words[1], places):
+            run, ours = 0, words[0]
+            for at in range(1, end - first + 1):
+                if at == end - first or (ours[np.uint64(at)] ^ ours[np.uint64(at - 1)]) >> _HALF:
+                    stretches[np.uint64(pending), 0], stretches[np.uint64(pending), 1] = (
+                        first + run,
+                        first + at,
+                    )
+                    pending, run = pending + (at - run > 1), at
+    return order
+
+
+@inlined
+def _insert(keys: Int64s, ties: Int32s, order: Int32s) -> None:
+    for at in range(1, len(order)):
+        moving, place = np.uint32(order[at]), np.uint64(at)
+        while place:
+            before = np.uint32(order[place - ONE])
+            if (keys[before] < keys[moving]) | (
+                (keys[before] == keys[moving]) & (ties[before] <= ties[moving])
+            ):
+                break
+            order[place], place = before, place - ONE
+        order[place] = moving
 
 
 @lean_kernel
-def _settle_few_ties(keys: Int64s, ties: Int32s, order: Int32s) -> bool:
-    """Put runs of equal keys in order by insertion. False if that would cost more than a second sort."""
-    moves = 0
-    for at in range(1, len(order)):
-        moving, place = np.uint32(order[at]), at
-        while place:
-            before = np.uint32(order[np.uint64(place - 1)])
-            if keys[before] != keys[moving] or ties[before] <= ties[moving]:
-                break
-            order[np.uint64(place)], place = before, place - 1
-        order[np.uint64(place)] = moving
-        moves += at - place
-        if moves > 2 * len(order):
-            return False
-    return True
+def _sort_by_leading_bits(
+    keys: Int64s, ties: Int32s, order: Int32s, words: Words, spare: Words, places: Array
+) -> bool:
+    """Or by those of the ties, if the keys are equal. `words` gets the bits. False if there are none."""
+    size, bits = np.uint64(len(order)), min(_DIGIT_BITS, bit_length(np.uint64(len(order))) - 1)
+    least, most = _gather(keys, order, words)
+    if least == most:
+        least, most = _gather(ties, order, words)
+    shift = np.uint64(max(0, bit_length(np.uint64(most - least)) - 2 * bits))
+    mask, upper, (low_places, high_places) = (
+        np.uint64((1 << bits) - 1),
+        _HALF + np.uint64(bits),
+        (places[0], places[1]),
+    )
+    for digit in range(mask + ONE):
+        low_places[digit] = high_places[digit] = 0
+    for at in range(size):
+        words[at] = word = words[at] - np.uint64(least) >> shift << _HALF | np.uint32(order[at])
+        low_places[word >> _HALF & mask] += 1
+        high_places[word >> upper] += 1
+    lows = highs = 0
+    for digit in range(mask + ONE):
+        low_places[digit], lows = lows, lows + low_places[digit]
+        high_places[digit], highs = highs, highs + high_places[digit]
+    for at in range(size):
+        word, place = words[at], low_places[words[at] >> _HALF & mask]
+        spare[place], low_places[word >> _HALF & mask] = word, place + 1
+    for at in range(size):
+        word, place = spare[at], high_places[spare[at] >> upper]
+        words[place], order[place], high_places[word >> upper] = word, np.uint32(word), place + 1
+    return bool(least != most)
+
+
+@inlined
+def _gather(numbers: Array, order: Int32s, into: Words) -> tuple[np.int64, np.int64]:
+    least = most = np.int64(numbers[np.uint32(order[0])])
+    for at in range(np.uint64(len(order))):
+        into[at] = number = np.int64(numbers[np.uint32(order[at])])
+        least, most = min(least, number), max(most, number)
+    return least, most
 
 
 @kernel

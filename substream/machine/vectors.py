@@ -26,16 +26,28 @@ def new_cells(count: int, dtype: Any) -> Array:
     return cells.reshape(count, LANES)
 
 
+def spread(builder: Any, value: Any) -> Any:
+    """The instructions that put a number into every lane."""
+    one = builder.insert_element(ir.VectorType(value.type, LANES)(ir.Undefined), value, ir.IntType(32)(0))
+    return builder.shuffle_vector(one, one, ir.VectorType(ir.IntType(32), LANES)(None))
+
+
 class Cells:
     """Writes the instructions that work on one array of cells."""
 
     def __init__(self, context: Any, builder: Any, array_type: Any, array: Any) -> None:
         self.builder, self.bits = builder, array_type.dtype.bitwidth
         self._alignment = min(64, LANES * self.bits // 8)
-        self.vector = ir.VectorType(ir.IntType(self.bits), LANES)
+        self.vector = ir.VectorType(context.get_value_type(array_type.dtype), LANES)
         self.data = builder.bitcast(data_of(context, builder, array_type, array), self.vector.as_pointer())
-        self.forever = self.vector([2 ** (self.bits - 1) - 1] * LANES)
-        self.unreached = self.vector([-(2 ** (self.bits - 1))] * LANES)
+
+    @property
+    def forever(self) -> Any:
+        return self.vector([2 ** (self.bits - 1) - 1] * LANES)
+
+    @property
+    def unreached(self) -> Any:
+        return self.vector([-(2 ** (self.bits - 1))] * LANES)
 
     def load(self, cell: Any, field: int = 0) -> Any:
         return self.builder.load(self._pointer(cell, field), align=self._alignment)
@@ -44,8 +56,7 @@ class Cells:
         self.builder.store(value, self._pointer(cell, field), align=self._alignment)
 
     def spread(self, value: Any) -> Any:
-        one = self.builder.insert_element(self.vector(ir.Undefined), value, ir.IntType(32)(0))
-        return self.builder.shuffle_vector(one, one, ir.VectorType(ir.IntType(32), LANES)(None))
+        return spread(self.builder, value)
 
     def pick(self, operator: str, left: Any, right: Any, unsigned: bool = False) -> Any:
         compare = self.builder.icmp_unsigned if unsigned else self.builder.icmp_signed

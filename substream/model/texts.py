@@ -10,7 +10,7 @@ from substream.machine.bits import SLACK, copy_bytes, prefetch
 from substream.machine.jit import inlined, kernel, lean_kernel
 from substream.machine.layout import ONE
 
-_AHEAD = np.uint64(24)
+_AHEAD, _TEXT = np.uint64(24), pa.large_string()
 
 
 class Texts(NamedTuple):
@@ -25,16 +25,24 @@ class Texts(NamedTuple):
         utf8 = np.frombuffer(data or b"", np.uint8)[offsets[0] : offsets[-1]]
         return cls(frozen(offsets - offsets[0] if offsets[0] else offsets), frozen(utf8))
 
-    def take(self, numbers: Array) -> "Texts":
-        starts, offsets = np.empty(len(numbers), np.int64), np.empty(len(numbers) + 1, np.int64)
-        size = _lay_out(self.offsets, frozen(np.ascontiguousarray(numbers, np.int32)), starts, offsets)
-        utf8 = np.empty(size + SLACK, np.uint8)
-        _copy(self.utf8, starts, offsets, utf8)
-        return Texts(frozen(offsets), frozen(utf8[:size]))
+    def take(self, numbers: Array) -> pa.LargeStringArray:
+        return _as_arrow(*_take(self.offsets, self.utf8, numbers.astype(np.int32)))
 
     def to_arrow(self) -> pa.LargeStringArray:
-        buffers = [None, pa.py_buffer(self.offsets), pa.py_buffer(self.utf8)]
-        return pa.Array.from_buffers(pa.large_string(), len(self.offsets) - 1, buffers)
+        return _as_arrow(*self)
+
+
+def _as_arrow(offsets: Int64s, utf8: Array) -> pa.LargeStringArray:
+    return pa.Array.from_buffers(_TEXT, len(offsets) - 1, [None, pa.py_buffer(offsets), pa.py_buffer(utf8)])
+
+
+@kernel
+def _take(old_offsets: Int64s, old_utf8: Array, numbers: Int32s) -> tuple[Int64s, Array]:
+    starts, offsets = np.empty(len(numbers), np.int64), np.empty(len(numbers) + 1, np.int64)
+    size = _lay_out(old_offsets, numbers, starts, offsets)
+    utf8 = np.empty(size + SLACK, np.uint8)
+    _copy(old_utf8, starts, offsets, utf8)
+    return offsets, utf8[:size]
 
 
 @lean_kernel

@@ -71,9 +71,9 @@ class Vertices:
         """The same for many."""
         indexed = self.names if names and self.names else self.indexed
         if self.added is None or not (late := numbers >= self.indexed_count).any():
-            return indexed.take(numbers).to_arrow()
-        added = self.added.take(np.where(late, numbers - self.indexed_count, 0)).to_arrow()
-        return pc.if_else(from_numpy(late), added, indexed.take(np.where(late, 0, numbers)).to_arrow())
+            return indexed.take(numbers)
+        added = self.added.take(np.where(late, numbers - self.indexed_count, 0))
+        return pc.if_else(from_numpy(late), added, indexed.take(np.where(late, 0, numbers)))
 
     def search(self, text: str, count: int) -> tuple[Array, int]:
         """The best `count` vertices whose id or name holds the text, and how many there are in all.

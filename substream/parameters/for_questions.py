@@ -5,6 +5,7 @@ from typing import Annotated, TypedDict
 from substream.parameters.keywords import About
 from substream.terms import (
     MAX_ROWS,
+    MAX_SEED,
     MAX_WINDOWS,
     Direction,
     Id,
@@ -53,14 +54,29 @@ class ProfileOptions(Walks, Page, total=False):
     pass
 
 
-class ClosenessOptions(Walks, Page, total=False):
+class ClosenessOptions(PathOptions, Page, total=False):
+    floor: Annotated[
+        Length | None,
+        About(
+            "Closeness counts a shorter distance as this one. Default: the least transition, or 1 hop",
+            metavar="LENGTH",
+        ),
+    ]
+    max_distance: Annotated[
+        Length | None, About("Count only the pairs within this distance", metavar="LENGTH")
+    ]
     direction: Annotated[Direction, About("Walks that begin at the vertex, or that end there", "out")]
-    normalize: Annotated[bool, About("Divide by the other vertices; reachable edges, by all edges", False)]
+    normalize: Annotated[bool, About("Divide by the other vertices, by their pairs, or by all edges", False)]
 
 
 class RankingOptions(ClosenessOptions, total=False):
-    measure: Annotated[Measure, About("`reach` counts vertices, `reachable_edges` usable edges", "closeness")]
+    measure: Annotated[Measure, About("What to rank by", "closeness")]
     summary: Annotated[bool, About("Add the mean, the maximum and the sum over all vertices", False)]
+    samples: Annotated[
+        int | None,
+        About("Estimate betweenness from this many sources. Default: exact", None, "COUNT", 1, MAX_ROWS),
+    ]
+    seed: Annotated[int, About("Chooses the sample", 0, "NUMBER", 0, MAX_SEED)]
 
 
 class TimelineOptions(ClosenessOptions, total=False):

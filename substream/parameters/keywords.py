@@ -34,6 +34,18 @@ class About:
         """Outside Python, ids, times and durations are all written as text."""
         return str in get_args(self.kind)
 
+    def checked(self, name: str, value: Any) -> Any:
+        """For a choice, or a whole number with bounds."""
+        if get_origin(self.kind) is Literal:
+            if value in get_args(self.kind):
+                return value
+            remedy = f"Give one of {', '.join(get_args(self.kind))}."
+        elif value is self.default or (hasattr(value, "__index__") and self.least <= value <= self.most):
+            return value if value is None else int(value)
+        else:
+            remedy = f"Give a whole number from {self.least} to {self.most}."
+        raise invalid_parameter(name, f"`{name}` is {value!r}. {remedy}")
+
 
 @cache
 def members(group: type) -> dict[str, About]:
@@ -64,17 +76,15 @@ def with_defaults(function: Function) -> Function:
     """As `spelled_out`. The function also gets every member, no unknown one, and no unknown choice."""
     group = _group_of(function)
     defaults, known = defaults_of(group), set(inspect.signature(spelled_out(function)).parameters)
-    kinds = {name: about.kind for name, about in members(group).items()}
-    choices = {name: get_args(kind) for name, kind in kinds.items() if get_origin(kind) is Literal}
+    choices = {name: about for name, about in members(group).items() if get_origin(about.kind) is Literal}
 
     @wraps(function)
     def checked(*given: Any, **named: Any) -> Any:
         for name, value in named.items():
             if name not in known:
                 raise TypeError(f"{function.__qualname__}() got an unexpected keyword argument {name!r}")
-            if name in choices and value not in choices[name]:
-                remedy = f"Give one of {', '.join(choices[name])}."
-                raise invalid_parameter(name, f"`{name}` is {value!r}. {remedy}")
+            if name in choices:
+                choices[name].checked(name, value)
         return function(*given, **(defaults | named))
 
     return cast(Function, checked)

@@ -17,9 +17,7 @@ from substream.passes.scope import Scope
 from substream.passes.stream import Stream
 from substream.passes.workspace import give_back
 from substream.progress import checkpoint
-from substream.terms import POINTS_IN_TIME
-
-_MIRRORED = {"earliest_arrival": "latest_departure", "latest_departure": "earliest_arrival"}
+from substream.terms import MIRRORED, POINTS_IN_TIME
 
 
 def search(stream: Stream, vertex: int, metric: str, scope: Scope) -> tuple[Int32s, Int64s]:
@@ -27,7 +25,7 @@ def search(stream: Stream, vertex: int, metric: str, scope: Scope) -> tuple[Int3
     checkpoint()
     if metric == "fastest" and scope == stream.plain_scope:
         return _fastest(stream, vertex)
-    own = _MIRRORED.get(metric, metric) if stream.inbound else metric
+    own = MIRRORED.get(metric, metric) if stream.inbound else metric
     if needs_walks(stream, metric, scope):
         vertices, found = least_keys(stream, vertex, own, scope)
         if own == "latest_departure":

@@ -29,10 +29,14 @@ def usable_edges(
     # Ending inside a cycle would keep some of its edges, and lose those that lead to them.
     target = None if stream.has_cycles else target
     stop = stream.row_of.item(target) if first_only and target is not None and target != source else -1
-    usable = _follow_legs(stream, workspace, scope, target, stop)
-    workspace.clean()
-    give_back(workspace)
-    return usable
+    return _only_edges(stream, workspace, scope, target, stop)
+
+
+def usable_from_any(stream: Stream, sources: Int32s, scope: Scope) -> Usable:
+    workspace = stream.workspace()
+    workspace.touched[: len(sources)], workspace.count = stream.row_of[sources], len(sources)
+    workspace.state[workspace.reached(), VALUE] = stream.forever
+    return _only_edges(stream, workspace, scope, None, -1)
 
 
 def first_arrivals(stream: Stream, source: int, scope: Scope) -> tuple[Int32s, Int64s]:
@@ -40,6 +44,13 @@ def first_arrivals(stream: Stream, source: int, scope: Scope) -> tuple[Int32s, I
     workspace = stream.start_at(source)
     _follow_legs(stream, workspace, scope, None, -1)
     return stream.answers(workspace, source, ANSWER)
+
+
+def _only_edges(stream: Stream, space: Workspace, scope: Scope, target: int | None, stop: int) -> Usable:
+    usable = _follow_legs(stream, space, scope, target, stop)
+    space.clean()
+    give_back(space)
+    return usable
 
 
 def _follow_legs(stream: Stream, space: Workspace, scope: Scope, target: int | None, stop: int) -> Usable:

@@ -1,17 +1,12 @@
-"""What questions share: the ids that they are given, the page that they show, and their units."""
+"""What questions share: the ids that they are given, and the page that they show."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from substream.errors import invalid_parameter
-from substream.machine.arrays import Floats
-from substream.model.clock import Clock
-from substream.parameters.for_questions import Page
+from substream.parameters.for_questions import Page, PathOptions
 from substream.terms import Id
-from substream.versions.contents import Contents
-
-_COUNTS = Clock()
 
 
 def ids_of(given: Id | Sequence[Id] | None) -> list[str]:
@@ -31,11 +26,6 @@ def page(length: int, asked: Page) -> tuple[int, int]:
     return min(offset, length), length if limit is None else min(length, offset + limit)
 
 
-def in_units(graph: Contents, closeness: Floats, normalize: bool) -> Floats:
-    """Closeness in ticks as closeness in the graph's unit. Every route does this last, in this way."""
-    scaled = closeness * float(graph.clock.ticks_per_unit)
-    return scaled / max(1, graph.vertices.count - 1) if normalize else scaled
-
-
-def clock_for(graph: Contents, metric: str) -> Clock:
-    return _COUNTS if metric == "hops" else graph.clock
+def unusual_metric(asked: PathOptions) -> dict[str, str]:
+    """A measure's answer names its metric, unless that is the default."""
+    return {} if asked["metric"] == "fastest" else {"metric": asked["metric"]}

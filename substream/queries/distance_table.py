@@ -5,14 +5,17 @@ from collections.abc import Sequence
 import numpy as np
 
 from substream.errors import SubstreamError, invalid_parameter
+from substream.machine.arrays import Array, Int32s, Int64s
 from substream.parameters.for_questions import PathOptions
+from substream.passes.edge_by_edge import needs_walks
+from substream.passes.gauge import Gauge, clock_for
 from substream.passes.many_sources import distance_matrix
-from substream.passes.scope import scope_of
+from substream.passes.scope import Scope, scope_of
 from substream.passes.stream import Stream
-from substream.queries.asking import clock_for
+from substream.ranking.few_sources import together
 from substream.results.columns import Ids, Ticks
 from substream.results.result import Columns, Table
-from substream.terms import POINTS_IN_TIME
+from substream.terms import POINTS_IN_TIME, Metric
 
 
 def distance_table(
@@ -30,7 +33,7 @@ def distance_table(
     sources = np.array([graph.vertices.require(vertex, "sources") for vertex in source_ids], np.int32)
     targets = np.array([graph.vertices.require(vertex, "targets") for vertex in target_ids], np.int32)
     distinct, which = np.unique(sources, return_inverse=True)
-    found, present = (cells[which] for cells in distance_matrix(stream, distinct, targets, metric, scope))
+    found, present = (cells[which] for cells in _matrix(stream, distinct, targets, metric, scope))
     same = sources[:, None] == targets
     found[same], present[same] = 0, metric not in POINTS_IN_TIME
 
@@ -43,3 +46,17 @@ def distance_table(
         }
 
     return Table({"metric": metric, "sources": list(source_ids), "targets": list(target_ids)}, cells, columns)
+
+
+def _matrix(
+    stream: Stream, sources: Int32s, targets: Int32s, metric: Metric, scope: Scope
+) -> tuple[Int64s, Array]:
+    """Where the index's own steps serve, their lanes need no set-up."""
+    origin, sign = {"earliest_arrival": (scope.start, 1), "latest_departure": (scope.end, -1)}.get(
+        metric, (0, 1)
+    )
+    gauge = Gauge(metric, origin=origin)
+    if needs_walks(stream, metric, scope) and (lanes := together(stream, sources, scope, gauge)):
+        lengths, present = lanes.distances(targets)
+        return (origin + sign * lengths) * present, present
+    return distance_matrix(stream, sources, targets, metric, scope)

@@ -10,11 +10,12 @@ from substream.errors import invalid_parameter
 from substream.machine.arrays import Int32s
 from substream.machine.sorting import least_first
 from substream.parameters.for_questions import DistanceOptions
+from substream.passes.gauge import clock_for
 from substream.passes.scope import scope_of
 from substream.passes.search import search
 from substream.passes.several_sources import best_of
 from substream.passes.stream import Streams
-from substream.queries.asking import clock_for, ids_of, page
+from substream.queries.asking import ids_of, page
 from substream.results.columns import Dates, Ticks, vertex_columns
 from substream.results.result import Columns, Distances
 from substream.terms import POINTS_IN_TIME, Id
@@ -60,7 +61,7 @@ def distances(streams: Streams, source: Id | Sequence[Id] | None, asked: Distanc
         nonlocal in_order
         if in_order is None:
             in_order = least_first(keys, graph.vertices.tie_keys(vertices), end)[first:]
-        order = in_order[rows].astype(np.intp)
+        order = in_order[rows]
         made, ticks = vertex_columns("vertex", graph.vertices, vertices.take(order)), keys.take(order)
         ticks = ~ticks if greatest_first else ticks
         made["distance"] = Ticks(ticks, clock_for(graph, metric))

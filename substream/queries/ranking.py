@@ -2,25 +2,31 @@
 
 import math
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from substream.machine.arrays import Floats
+from substream.errors import invalid_parameter
+from substream.machine.arrays import Array, Floats
 from substream.machine.sorting import least_first
+from substream.model.clock import Clock
 from substream.parameters.for_questions import RankingOptions
+from substream.parameters.keywords import members
+from substream.passes.gauge import gauge_of
 from substream.passes.scope import scope_of
 from substream.progress import Progress
-from substream.queries.asking import in_units, page
-from substream.ranking.ranker import Question, Ranker, Scored
-from substream.results.columns import Plain, vertex_columns
+from substream.queries.asking import page, unusual_metric
+from substream.ranking.ranker import MEASURES, Question, Ranker, Scored
+from substream.results.columns import Plain, Ticks, vertex_columns
 from substream.results.result import Columns, Ranking
 from substream.versions.contents import Contents
 
 
-class Standings(NamedTuple):
-    scores: Floats
-    """In the graph's unit, best first."""
+@dataclass(frozen=True)
+class Standings:
+    scores: Array
+    """Best first."""
     labels: Callable[[slice], Columns]
     """The ids, and names, of some of the rows."""
     total: float | None
@@ -30,6 +36,8 @@ class Standings(NamedTuple):
     samples: int | None = None
     errors: Floats | None = None
     """If the scores are estimates from `samples` sources, the standard error of each."""
+    decimals: int = 0
+    """Of scores that are ticks."""
 
 
 def ranking(graph: Contents, asked: RankingOptions, threads: int | None, progress: Progress) -> Ranking:
@@ -40,52 +48,67 @@ def ranking(graph: Contents, asked: RankingOptions, threads: int | None, progres
 
 
 def question_of(graph: Contents, asked: RankingOptions) -> Question:
-    return Question(asked["measure"], asked["direction"] == "in", scope_of(graph, asked))
+    measure, declared = asked["measure"], members(RankingOptions)
+    for name, value in asked.items():
+        takers = [it for it, kind in MEASURES.items() if name in kind.takes]
+        if takers and measure not in takers and value != declared[name].default:
+            remedy = f"Leave it out, or rank by {' or '.join(takers)}."
+            raise invalid_parameter(name, f"`{name}` does not go with `measure={measure}`. {remedy}")
+    samples, seed = (declared[name].checked(name, asked.get(name)) for name in ("samples", "seed"))
+    return Question(
+        measure, asked["direction"] == "in", scope_of(graph, asked), gauge_of(graph, asked), samples, seed
+    )
 
 
 def standings(graph: Contents, question: Question, scored: Scored, summed: bool = True) -> Standings:
-    """All vertices in order; or the best `count`, if the sources are only those that hold them."""
-    sources, scores, count = scored
-    if count is None:
-        everyone = np.zeros(graph.vertices.count)
-        everyone[sources] = scores
-        sources, scores = np.arange(len(everyone), dtype=np.int32), everyone
-    if question.measure == "closeness":
-        scores = in_units(graph, scores, normalize=False)
-    # The bits of numbers that are not negative are in the numbers' order.
-    order = least_first(-scores.view(np.int64), graph.vertices.tie_keys(sources), count or len(sources))
+    """All vertices in order; or the best few, if the vertices are only those that hold them."""
+    vertices, scores, total = scored.vertices, scored.scores, None
+    if scored.best is None:
+        vertices, scores = (
+            np.arange(graph.vertices.count, dtype=np.int32),
+            np.zeros(graph.vertices.count, scores.dtype),
+        )
+        scores[scored.vertices] = scored.scores
+        if summed:
+            total = math.fsum(scores.data) if scores.dtype == np.float64 else sum(scores.data)
+    # The bits of floats that are not negative are in the floats' order.
+    order = least_first(
+        -scores.view(np.int64), graph.vertices.tie_keys(vertices), scored.best or len(vertices)
+    )
     return Standings(
         scores.take(order),
-        lambda rows: vertex_columns("vertex", graph.vertices, sources.take(order[rows])),
-        math.fsum(scores.data) if summed and not count else None,
+        lambda rows: vertex_columns("vertex", graph.vertices, vertices.take(order[rows])),
+        total,
         graph.vertices.count,
         graph.edge_count,
+        scored.samples,
+        None if scored.errors is None else scored.errors.take(order),
+        question.gauge.clock.decimals if MEASURES[question.measure].gives == "ticks" else 0,
     )
 
 
 def ranking_page(known: Standings, asked: RankingOptions) -> Ranking:
-    measure, direction, normalize = asked["measure"], asked["direction"], asked["normalize"]
-    count = known.vertices
-    first, end = page(count, asked)
-    whole = count - 1 if measure != "reachable_edges" else known.edges
-    counted = measure != "closeness" and not normalize
-    divisor = max(1, whole) if normalize else 1
-    about: dict[str, Any] = {"measure": measure, "direction": direction, "total": count}
+    name, measure, clock = asked["measure"], MEASURES[asked["measure"]], Clock(known.decimals)
+    first, end = page(known.vertices, asked)
+    is_exact = measure.gives != "floats" and not asked["normalize"]
+    divisor = float(max(1, measure.normalizer(known.vertices, known.edges))) if asked["normalize"] else 1.0
+    about: dict[str, Any] = {"measure": name, "direction": asked["direction"], "total": known.vertices}
+    about |= unusual_metric(asked) | ({} if known.errors is None else {"samples": known.samples or 0})
     if asked["summary"] and known.total is not None:
-        most, total = float(known.scores[0]) / divisor, known.total / divisor
-        about["summary"] = {
-            "mean": total / count,
-            "max": int(most) if counted else most,
-            "sum": int(total) if counted else total,
-        }
+        most, total = (
+            clock.number(int(it)) if is_exact else float(it) / divisor
+            for it in (known.scores[0], known.total)
+        )
+        about["summary"] = {"mean": float(total) / known.vertices, "max": most, "sum": total}
 
     def columns(rows: slice) -> Columns:
         places = slice(first + rows.start, first + rows.stop)
-        scores = known.scores[places] / divisor
+        scores = known.scores[places]
         return {
             "rank": Plain(np.arange(places.start, places.stop) + 1),
             **known.labels(places),
-            measure: Plain(scores.astype(np.int64) if counted else scores),
+            name: Ticks(scores.astype(np.int64), clock) if is_exact else Plain(scores / divisor),
+            **({} if known.errors is None else {"standard_error": Plain(known.errors[places] / divisor)}),
         }
 
     return Ranking(about, end - first, columns)

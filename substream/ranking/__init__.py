@@ -1,1 +1,1 @@
-"""Scoring all vertices at once, many sources to a pass."""
+"""A file per measure, and the ranker, which scores all vertices, the best few or a shard by any of them."""

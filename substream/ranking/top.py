@@ -14,7 +14,9 @@ from substream.machine.jit import kernel, lean_kernel
 from substream.machine.sorting import stable_order
 from substream.machine.threads import in_parallel, watched
 from substream.model.edges import Edges
+from substream.passes.gauge import Gauge
 from substream.progress import Progress
+from substream.sweeps.network import Network
 
 SECONDS_PER_EDGE = 20e-9
 """Roughly what it takes to list an edge under its tail, or to scan it in a search."""
@@ -35,27 +37,23 @@ class _Adjacency(NamedTuple):
 
 class _Search(NamedTuple):
     horizon: int
-    floor: int
+    floor: float
     budget: int
 
 
 def candidates(
-    edges: Edges,
-    vertices: int,
-    floor: int,
-    count: int,
-    seconds: float,
-    threads: int | None,
-    progress: Progress,
+    network: Network, gauge: Gauge, count: int, seconds: float, threads: int | None, progress: Progress
 ) -> Int32s | None:
     """A superset of the top `count`, or None if finding one would take more than `seconds` of one thread."""
+    edges, vertices, floor = network.edges, network.vertices, float(gauge.floor)
     graph = watched(lambda: _adjacency(edges, vertices), lambda: progress("bounding", 0.0), len(edges.tail))
     degree = np.diff(graph.first_out)
     sources = np.flatnonzero(degree).astype(np.int32)
     if len(sources) <= count:
         return None
     busiest = sources[np.argpartition(-degree[sources], min(4 * count, len(sources) - 1))[: 4 * count]]
-    span, budget = int(edges.arrival.max()) - int(edges.departure[0]), int(seconds / SECONDS_PER_EDGE)
+    span = min(gauge.most, int(edges.arrival.max()) - int(edges.departure[0]))
+    budget = int(seconds / SECONDS_PER_EDGE)
 
     def bounds(some: Int32s, horizon: int, budget: int, progress: Progress) -> tuple[Floats, Int64s] | None:
         return _bounds(graph, some, _Search(horizon, floor, budget), threads, progress)
@@ -64,7 +62,7 @@ def candidates(
         progress(phase, 0.0)
 
     # Longer horizons raise the K-th bound, which in turn shortens the horizon that is needed.
-    horizon, needed = min(floor, span), span
+    horizon, needed = min(gauge.whole_floor, span), span
     while True:
         if not (found := bounds(busiest, horizon, budget // 8, quiet)):
             return None

@@ -13,6 +13,8 @@ from substream.model.iso_dates import iso_dates
 if TYPE_CHECKING:
     from substream.model.vertices import Vertices
 
+_WHOLE = pa.int64()
+
 
 class Column(Protocol):
     def values(self) -> list[Any]: ...
@@ -80,7 +82,7 @@ class Dates(NamedTuple):
 
 def decimal_array(ticks: Int64s, precision: int, decimals: int, present: Array | None = None) -> pa.Array:
     """Plain integers if there are no decimals."""
-    kind, data = pa.int64(), np.ascontiguousarray(ticks)
+    kind, data = _WHOLE, np.ascontiguousarray(ticks)
     if decimals:
         kind, data = pa.decimal128(precision, decimals), np.stack([data, data >> 63], axis=1)
     valid = None if present is None else bit_buffer(present)

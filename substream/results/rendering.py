@@ -141,7 +141,10 @@ def _digits(number: int | Decimal) -> str:
 
 def _times_quoted(value: Any, name: str = "") -> Any:
     if isinstance(value, dict) and name != "read_as":
-        return {key: _times_quoted(item, key) for key, item in value.items()}
+        quoted = {key: _times_quoted(item, key) for key, item in value.items()}
+        if value.get("measure") in TIME_FIELDS and "summary" in value:
+            quoted["summary"] |= {key: _digits(value["summary"][key]) for key in ("max", "sum")}
+        return quoted
     if isinstance(value, list):
         return [_times_quoted(item) for item in value]
     return _digits(value) if name in TIME_FIELDS and isinstance(value, int | Decimal) else value

@@ -102,10 +102,10 @@ class Table(Result):
 
 
 class Ranking(Result):
-    """Rows of `rank`, `vertex` and the measure."""
+    """Rows of `rank`, `vertex` and the measure, with its `standard_error` if it is an estimate."""
 
     @property
-    def summary(self) -> dict[str, float] | None:
+    def summary(self) -> dict[str, Any] | None:
         """The `mean`, `max` and `sum` over all vertices, if it was asked for."""
-        summary: dict[str, float] | None = self.about.get("summary")
+        summary: dict[str, Any] | None = self.about.get("summary")
         return summary

@@ -219,3 +219,22 @@ def test_errors_are_told_in_words_with_a_way_out(page, refusals):
     settled(page, 4)
     page.goto("/#/graphs/absent")
     expect(page.get_by_role("alert")).to_contain_text("absent")
+
+
+def test_each_measure_offers_its_own_settings_and_shows_the_services_values(page, service):
+    page.goto(f"{OVERVIEW}?floor=1h&max_distance=2h")
+    ranking = card(page, "Ranking")
+    expect(column(ranking, 2)).to_have_text(
+        ids(service.ask("ferries", "ranking", floor="1h", max_distance="2h"))
+    )
+    ranking.get_by_label("Measure").select_option("eccentricity")
+    expect(ranking.get_by_label("Floor")).to_be_hidden()
+    longest = service.ask("ferries", "ranking", measure="eccentricity", max_distance="2h")["results"][0]
+    assert longest["eccentricity"] == 7200
+    expect(column(ranking, 3).first).to_have_text("2 h")
+    ranking.get_by_label("Measure").select_option("betweenness")
+    ranking.get_by_label("Metric").select_option("hops")
+    enter(ranking, "Samples", "5")
+    expect(ranking.get_by_role("columnheader", name="Standard error")).to_be_visible()
+    sampled = service.ask("ferries", "ranking", measure="betweenness", metric="hops", samples=5)
+    expect(column(ranking, 2)).to_have_text(ids(sampled))

@@ -1,11 +1,10 @@
-from itertools import pairwise
+from itertools import cycle, pairwise
 
 import pytest
 
 from substream.passes import many_sources, time_slices
-from substream.ranking import scorer
 from tests import naive
-from tests.random_graphs import cases, pairs
+from tests.random_graphs import always_in_lanes, cases, pairs
 
 
 @pytest.fixture(params=[time_slices.SLICE_EDGES, 3], ids=["one slice", "thin slices"])
@@ -45,6 +44,8 @@ def test_a_path_is_real_chains_in_time_and_has_the_best_distance(metric, any_sli
 @pytest.mark.parametrize("metric", naive.METRICS)
 @pytest.mark.parametrize("state_bytes", [many_sources.STATE_BYTES, 20 * 256], ids=["roomy", "cramped"])
 def test_a_table_has_each_pairs_distance(metric, state_bytes, monkeypatch):
+    if state_bytes == many_sources.STATE_BYTES:
+        always_in_lanes(monkeypatch)
     monkeypatch.setattr(many_sources, "STATE_BYTES", state_bytes)
     for case in cases(120):
         sources, targets = ([case.vertex() for _ in range(count)] for count in (25, 6))
@@ -80,18 +81,19 @@ def test_a_profile_has_every_pair_that_no_other_beats(any_slices):
 
 @pytest.mark.parametrize("direction", ["out", "in"])
 def test_a_timeline_has_each_windows_closeness_and_reach(direction):
-    for case in cases(60):
-        vertex, wait = case.vertex(), case.scope().get("max_wait")
+    for case, metric in zip(cases(100), cycle(naive.METRICS), strict=False):
+        vertex, asked = case.vertex(), {"metric": metric, "max_wait": case.scope().get("max_wait")}
+        asked |= case.limits(metric, "floor", "max_distance")
         rows = list(
             case.graph.timeline(
-                vertex, window=9 * case.tick, step=6 * case.tick, direction=direction, max_wait=wait
+                vertex, window=9 * case.tick, step=6 * case.tick, direction=direction, **asked
             )
         )
         first, last = min(edge[2] for edge in case.edges), max(edge[3] for edge in case.edges)
         assert [row["start"] for row in rows] == [first + 6 * case.tick * at for at in range(len(rows))]
         assert [row["end"] for row in rows] == [row["start"] + 9 * case.tick for row in rows[:-1]] + [last]
         for row in rows:
-            scope = {"start": row["start"], "end": row["end"], "max_wait": wait}
+            scope = {"start": row["start"], "end": row["end"], **asked}
             assert row["reach"] == naive.score(case.edges, vertex, "reach", direction, **scope)
             right = naive.score(case.edges, vertex, "closeness", direction, **scope)
             assert row["closeness"] == pytest.approx(right, rel=1e-14, abs=0)
@@ -107,24 +109,3 @@ def test_spread_and_activity_count_arrivals_and_departures():
         assert len(bins) <= 7 and sum(row["edges"] for row in bins) == len(case.edges)
         for row in bins:
             assert row["edges"] == sum(row["start"] <= edge[2] <= row["end"] for edge in case.edges)
-
-
-@pytest.mark.parametrize("direction", ["out", "in"])
-@pytest.mark.parametrize("measure", ["closeness", "reach", "reachable_edges"])
-@pytest.mark.parametrize("grids", [True, False], ids=["any lanes", "no 16-bit lanes"])
-def test_a_ranking_has_every_vertexs_score(measure, direction, grids, monkeypatch):
-    if not grids:
-        monkeypatch.setattr(scorer, "on_grid", lambda edges, span: None)
-    for case in cases(150):
-        if direction == "in" and len(case.edges) * len(case.vertices) > 1500:
-            continue
-        scope = case.scope()
-        found = pairs(case.graph.ranking(measure=measure, direction=direction, **scope), "vertex", measure)
-        assert found == sorted(found, key=lambda row: (-row[1], row[0]))
-        right = {it: naive.score(case.edges, it, measure, direction, **scope) for it in case.vertices}
-        assert dict(found) == pytest.approx(right, rel=1e-14, abs=0)
-        if measure == "closeness":
-            assert (
-                pairs(case.graph.closeness(case.vertices, direction=direction, **scope), "vertex", measure)
-                == found
-            )

@@ -11,11 +11,18 @@ import pytest
 
 import substream
 from substream import Graph
+from substream.parameters.for_questions import RankingOptions
+from substream.parameters.keywords import defaults_of
+from substream.passes.gauge import Gauge, gauge_of
 from substream.passes.scope import scope_of
 from substream.progress import silent
-from substream.ranking import scorer, top
-from substream.ranking.grid import MOST_POINTS
-from substream.ranking.ranker import Question, Ranker, merged
+from substream.ranking import top
+from substream.ranking.ranker import MEASURES, Question, Ranker, merged
+from substream.sweeps import compiler, wave
+from substream.sweeps.compiler import Lanes
+from substream.sweeps.grid import MOST_POINTS
+from substream.sweeps.network import Network
+from tests import naive
 from tests.processes import PROJECT, environment
 from tests.random_graphs import Case, cases, contents_of, conversations, pairs
 from tests.service.loads import busy_graph
@@ -24,9 +31,11 @@ from tests.service.loads import busy_graph
 def test_the_contenders_hold_the_top_k_with_all_its_ties():
     narrowed = 0
     for case in cases(400):
-        graph, ranking = case.contents, pairs(case.graph.ranking(), "vertex", "closeness")
+        graph, asked = case.contents, case.limits("fastest", "floor", "max_distance")
+        ranking = pairs(case.graph.ranking(**asked), "vertex", "closeness")
+        gauge = gauge_of(graph, defaults_of(RankingOptions) | asked)
         for count in (1, 3):
-            found = top.candidates(graph.edges(), graph.vertices.count, graph.floor, count, 1.0, 1, silent)
+            found = top.candidates(Network(graph.edges(), graph.vertices.count), gauge, count, 1.0, 1, silent)
             if found is not None:
                 tied = {vertex for vertex, closeness in ranking if closeness >= ranking[count - 1][1]}
                 assert tied <= set(graph.vertices.texts(found))
@@ -36,27 +45,39 @@ def test_the_contenders_hold_the_top_k_with_all_its_ties():
 
 def test_the_search_gives_up_where_everything_is_near():
     graph = substream.read(busy_graph(2000, 100_000))._contents
-    assert top.candidates(graph.edges(), 2000, 1, 10, 0.001, 1, silent) is None
+    assert top.candidates(Network(graph.edges(), 2000), Gauge(), 10, 0.001, 1, silent) is None
 
 
 @pytest.mark.parametrize("max_wait", [None, 500])
 def test_shards_make_up_the_whole_ranking(max_wait):
     graph = substream.read(busy_graph(7000, 20_000))._contents
-    question = Question("closeness", False, scope_of(graph, {"max_wait": max_wait}))
+    question = Question("closeness", False, scope_of(graph, {"max_wait": max_wait}), Gauge())
     ranker = Ranker(graph, question)
     shards = [ranker.shard(number, 3) for number in range(3)]
-    found = dict(zip(*merged(graph, question, shards)[:2], strict=True))
-    assert all(len(shard["sources"]) for shard in shards)
-    assert found == dict(zip(ranker.sources, ranker.scores(ranker.sources), strict=True))
+    found, whole = (
+        dict(zip(it.vertices, it.scores, strict=True))
+        for it in (merged(graph, question, shards), ranker.everyone())
+    )
+    assert all(len(shard["vertices"]) for shard in shards) and found == whole
+
+
+def lanes_for(graph):
+    return compiler.compile_steps(
+        Network(graph.edges(), graph.vertices.count), Lanes.DISTANCES, Gauge()
+    ).lane_type
 
 
 def assert_ranks_as_single_sources_do(edges, lane_type):
     contents = contents_of(edges)
     graph = Graph(contents)
-    assert scorer.Scorer(contents.edges(), contents.vertices.count, contents.floor)._lane_type == lane_type
-    for threads in (1, 3):
-        ranking = pairs(graph.ranking(threads=threads), "vertex", "closeness")
-        assert ranking == pairs(graph.closeness([vertex for vertex, _ in ranking]), "vertex", "closeness")
+    assert lanes_for(contents) == lane_type
+    gap = (contents.extent.end - contents.extent.start) // 30
+    choose = random.Random(len(edges))
+    others = [{"metric": it, "max_wait": choose.choice([None, gap, gap + 1])} for it in naive.METRICS]
+    for threads, asked in ((1, {}), (3, {}), *((2, it) for it in others), (2, {"max_distance": gap})):
+        ranking = dict(pairs(graph.ranking(threads=threads, **asked), "vertex", "closeness"))
+        some = choose.sample(sorted(ranking), min(len(ranking), 60))
+        assert [ranking[it] for it in some] == [graph.closeness(it, **asked)["closeness"][0] for it in some]
     for vertex, reach in pairs(graph.ranking(measure="reach"), "vertex", "reach"):
         assert graph.distances(vertex).reached == reach
 
@@ -91,7 +112,7 @@ def test_sums_of_many_large_and_tiny_terms_are_exact(longest, lane_type):
     durations = [1] * 5000 + [choose.randint(1, max(3, longest >> choose.randrange(62))) for _ in range(9000)]
     contents = contents_of([("hub", str(at), 0, it) for at, it in enumerate([*durations, longest])])
     graph = Graph(contents)
-    assert scorer.Scorer(contents.edges(), contents.vertices.count, 1)._lane_type == lane_type
+    assert lanes_for(contents) == lane_type
     assert graph.ranking()["closeness"][0] == graph.closeness("hub")["closeness"][0]
     assert graph.ranking()["closeness"][0] == pytest.approx(
         math.fsum(1 / it for it in [*durations, longest]), rel=3e-16
@@ -112,7 +133,7 @@ def vector_answers():
     off_grid = Graph(contents_of(conversations(0, spacing=1000, lags=(1, 2))))
     answers = [list(off_grid.ranking()), list(off_grid.distances("1"))]
     for case in map(Case, range(0, 60, 2)):
-        answers += [list(case.graph.ranking(measure=it)) for it in ("closeness", "reach", "reachable_edges")]
+        answers += [list(case.graph.ranking(measure=it)) for it in MEASURES]
         answers += [
             case.graph.table(case.vertices, case.vertices, metric=it).matrix() for it in ("fastest", "hops")
         ]
@@ -134,11 +155,9 @@ def test_a_processor_without_vector_extensions_gives_the_very_same_answers():
 @pytest.mark.parametrize("state_bytes", [0, 2**30])
 def test_wide_batches_swept_in_pieces_give_the_same_scores(monkeypatch, state_bytes):
     graph = substream.read(busy_graph(7000, 20_000))
-    narrow = [graph.ranking(measure=it).to_arrow() for it in ("closeness", "reach", "reachable_edges")]
-    monkeypatch.setattr(scorer, "_MANY_VERTICES", 0)
-    monkeypatch.setattr(scorer, "_CACHE_BYTES", 0)
-    monkeypatch.setattr(scorer, "_MOST_STATE_BYTES", state_bytes)
-    monkeypatch.setattr(scorer, "_STEPS_PER_CALL", 64 * 7)
-    assert [
-        graph.ranking(measure=it).to_arrow() for it in ("closeness", "reach", "reachable_edges")
-    ] == narrow
+    narrow = [graph.ranking(measure=it).to_arrow() for it in MEASURES]
+    monkeypatch.setattr(compiler, "MANY_VERTICES", 0)
+    monkeypatch.setattr(wave, "_CACHE_BYTES", 0)
+    monkeypatch.setattr(wave, "_MOST_STATE_BYTES", state_bytes)
+    monkeypatch.setattr(wave, "STEPS_PER_CALL", 64 * 7)
+    assert [graph.ranking(measure=it).to_arrow() for it in MEASURES] == narrow

@@ -42,7 +42,7 @@ def rank(
     url: OnService = None,
     reading: Reading,
 ) -> None:
-    """Rank the vertices by temporal closeness, or by reach."""
+    """Rank the vertices by closeness, betweenness, reach or eccentricity."""
     _ask(file, url, "ranking", {**asked, "limit": limit}, dict(reading), chosen(format))
 
 

@@ -4,7 +4,7 @@ from itertools import pairwise
 from typing import Any
 
 from substream.results.result import Distances, Path, Ranking, Result
-from substream.terms import POINTS_IN_TIME
+from substream.terms import POINTS_IN_TIME, TIME_FIELDS
 from substream_app.cli.spelling import counted, dates, duration, exact, scores
 from substream_app.cli.tables import Column, note, table_lines
 
@@ -16,24 +16,29 @@ def result_lines(result: Result, graph: dict[str, Any]) -> list[str]:
     """`graph` is the description, which tells the unit and the zone."""
     rows = list(result)
     if isinstance(result, Ranking):
-        return _ranking(result, rows)
+        return _ranking(result, rows, graph)
     if isinstance(result, Path):
         return _path(result, rows, graph)
     assert isinstance(result, Distances)
     return _distances(result, rows, graph)
 
 
-def _ranking(ranking: Ranking, rows: list[Row]) -> list[str]:
-    measure = ranking.about["measure"]
+def _ranking(ranking: Ranking, rows: list[Row], graph: dict[str, Any]) -> list[str]:
+    measure, metric = ranking.about["measure"], ranking.about.get("metric", "fastest")
     values = [row[measure] for row in rows]
+    cells = [_length(it, metric, graph) for it in values] if measure in TIME_FIELDS else scores(values)
     columns = [
         Column("rank", [str(row["rank"]) for row in rows], numeric=True),
         *_vertices(rows, "vertex", "name"),
-        Column(measure.replace("_", " "), scores(values), numeric=True),
+        Column(measure.replace("_", " "), cells, numeric=True),
     ]
+    if "samples" in ranking.about:
+        columns.append(
+            Column("standard error", scores([row["standard_error"] for row in rows]), numeric=True)
+        )
     total = ranking.about["total"]
     return [
-        *table_lines(columns, values),
+        *table_lines(columns, list(map(float, values))),
         note(f"{counted(total, 'vertex', 'vertices')}.{_cut(rows, total)}"),
     ]
 

@@ -73,6 +73,7 @@ class VertexCloseness(Vertex):
 
 
 class Closeness(Answer):
+    metric: Metric = "fastest"
     direction: Direction
     results: list[VertexCloseness]
 
@@ -82,13 +83,18 @@ class Rank(Vertex):
     closeness: float | None = None
     reach: float | None = None
     reachable_edges: float | None = None
+    eccentricity: Exact = None
+    betweenness: float | None = None
+    standard_error: float | None = Field(None, description="With `samples`")
 
 
 class Ranking(Answer):
     measure: Measure
+    metric: Metric = "fastest"
+    samples: int | None = Field(None, description="With `samples`: how many sources were drawn")
     direction: Direction
     total: int
-    summary: dict[Literal["mean", "max", "sum"], float] | None = None
+    summary: dict[Literal["mean", "max", "sum"], Exact] | None = None
     results: list[Rank]
 
 
@@ -112,6 +118,7 @@ class StretchEdges(Stretch):
 
 
 class Timeline(Answer):
+    metric: Metric = "fastest"
     vertex: str
     window: Exact
     step: Exact

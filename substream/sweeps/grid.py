@@ -21,6 +21,16 @@ class Grid(NamedTuple):
     spacing: int
     lag: int
 
+    def code_within(self, length: int) -> int:
+        """The greatest code of a duration that is at most `length`."""
+        points, rest = divmod(length, self.spacing)
+        return 2 * points + (0 < self.lag <= rest)
+
+    def code_of_wait(self, length: int) -> int:
+        """The same for a departure less an arrival."""
+        points, rest = divmod(length, self.spacing)
+        return 2 * points + (self.spacing - self.lag <= rest)
+
 
 def on_grid(edges: Edges, span: int) -> tuple[Edges, Grid] | None:
     """The edges with codes for times, if they have such a grid. They are in order of departure."""
@@ -49,18 +59,16 @@ def _spacing(departures: Int64s, finest: int) -> int:
 @lean_kernel
 def _encode(edges: Edges, spacing: int, codes: Int64s) -> int:
     """Return the lag, or -1 if there are several."""
-    lag, origin, unit = 0, edges.departure[0], np.uint64(spacing)
+    lag, origin, inverse = 0, edges.departure[0], 1 / spacing
     for edge in range(len(edges.tail)):
-        departure, arrival = (
-            np.uint64(edges.departure[edge] - origin),
-            np.uint64(edges.arrival[edge] - origin),
-        )
-        late = int(np.int64(arrival % unit))
+        departure, arrival = edges.departure[edge] - origin, edges.arrival[edge] - origin
+        point = np.int64(
+            arrival * inverse + 0.5
+        )  # the nearest, which is far quicker to find than by dividing
+        point -= point * spacing > arrival
+        late = arrival - point * spacing
         if late and lag and late != lag:
             return -1
         lag |= late
-        codes[0, edge], codes[1, edge] = (
-            2 * np.int64(departure // unit),
-            2 * np.int64(arrival // unit) + (late > 0),
-        )
+        codes[0, edge], codes[1, edge] = 2 * np.int64(departure * inverse + 0.5), 2 * point + (late > 0)
     return lag

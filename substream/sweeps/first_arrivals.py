@@ -1,0 +1,101 @@
+"""Sources that leave at one time only need a bit each: their distance is that of their first arrival.
+
+For earliest arrivals that is every source, and in logs of messages it is often most of them.
+"""
+
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+
+from substream.machine.arrays import Array, Int32s
+from substream.machine.bits import intrinsic, lowest_bit
+from substream.machine.jit import inlined, lean_kernel
+from substream.machine.lanes import fill
+from substream.machine.layout import ARRIVAL, HEAD, HOLD, ONE, TAIL
+from substream.machine.step_table import arrival_at, departure_at, tail_at
+from substream.machine.vectors import LANES, Cells, operation
+from substream.sweeps.picking import Plan
+from substream.sweeps.program import INTO, RETIRED, STEPS, Program
+from substream.sweeps.state import MOST_FINAL, State, Task
+
+_NONE, SEVERAL = -2, -1
+_GROUPS = ir.VectorType(ir.IntType(LANES), 32)
+
+
+def only_departures(plan: Plan) -> Array:
+    """Per vertex, the time of all its edges out; negative if it has none, or `SEVERAL`."""
+    departures = np.full(plan.vertices, _NONE, plan.table.dtype)
+    _note_departures(plan.table, plan.owner, departures)
+    return departures
+
+
+@lean_kernel
+def _note_departures(table: Array, owner: Int32s, departures: Array) -> None:
+    for at in range(np.uint64(len(table))):
+        if arrival_at(table, at) != HOLD:
+            tail, departure = tail_at(table, at), departure_at(table, at)
+            vertex = tail if tail < len(departures) else np.uint32(owner[tail - len(departures)])
+            is_only = (departures[vertex] == _NONE) | (departures[vertex] == departure)
+            departures[vertex] = departure | -np.int64(not is_only)
+
+
+@intrinsic
+def _pass_new_bits(typing: Any, bits: Any, tail: Any, head: Any) -> Any:
+    """Leave those that the head lacked in slot 0. Return which groups of 16 have any."""
+
+    def emit(code: Any, bits: Cells, tail: Any, head: Any) -> Any:
+        offered, held = bits.load(tail), bits.load(head)
+        new = code.and_(offered, code.not_(held))
+        bits.store(head, code.or_(offered, held))
+        bits.store(tail.type(0), new)
+        groups = code.icmp_unsigned("!=", code.bitcast(new, _GROUPS), _GROUPS(None))
+        return code.zext(code.bitcast(groups, ir.IntType(_GROUPS.count)), tail.type)
+
+    return operation(emit, bits, types.int64, types.int64, returns=types.uint64)
+
+
+@inlined
+def start_bits(bits: Int32s, first: int, count: int) -> None:
+    for lane in range(count):
+        bits[first + lane + 1, lane >> 5] = 1 << (lane & 31)
+
+
+@lean_kernel
+def advance_bits(program: Program, task: Task, state: State, first: int) -> int:
+    """As `sweep.advance`, for a program whose values are its answers. Return the most that a cell has."""
+    table, substream, final, counts = (
+        program.table,
+        program.bitmaps[first // task.batch_width],
+        state.final,
+        state.counts,
+    )
+    new, most = state.bits[0].view(np.uint16), 0
+    if table.shape[1] != INTO + 1 or final.shape[1] != MOST_FINAL or final.shape[2] != 2:
+        return 0  # never; after this test, the compiler knows the widths
+    for cell in range(task.cells):
+        counts[cell] = 0
+    for word in range(state.cursor[0], task.words[1]):
+        bits, first_step = substream[np.uint64(word)], np.uint64(64 * word)
+        is_steps = program.kinds[np.uint64(word)] == STEPS
+        while bits and not is_steps:
+            fill(state.bits, table[first_step + lowest_bit(bits), RETIRED], 0)
+            bits &= bits - ONE
+        while bits:
+            at = first_step + lowest_bit(bits)
+            bits &= bits - ONE
+            groups = _pass_new_bits(state.bits, table[at, TAIL], table[at, HEAD]) * (
+                table[at, ARRIVAL] != HOLD
+            )
+            while groups:
+                group = lowest_bit(groups)
+                groups &= groups - ONE
+                count = np.uint64(counts[group])
+                final[group, count, 0], final[group, count, 1] = new[group], table[at, ARRIVAL]
+                counts[group], most = count + ONE, max(most, int(np.int64(count)) + 1)
+        if most > MOST_FINAL - 64:
+            state.cursor[0] = word + 1
+            return most
+    state.cursor[0] = task.words[1]
+    return most

@@ -1,0 +1,41 @@
+"""What a kernel call of a sweep is to do, and the memory in which it does so."""
+
+from typing import NamedTuple
+
+from substream.machine.arrays import Array, Int32s, Int64s
+from substream.machine.vectors import LANES
+
+STARTS, COSTS, BITS = range(3)
+"""What the values are."""
+BITS_PER_CELL = 32 * LANES
+MOST_FINAL = 128
+
+
+class Task(NamedTuple):
+    mode: int
+    batch_width: int
+    cells: int
+    """Of 16 sources, per pass. A batch whose state would be too large takes several passes."""
+    places: tuple[int, int]
+    """The sources, by their places in the wave."""
+    words: tuple[int, int]
+    """A single pass may take several tasks, each of which goes on where the last one ended."""
+    is_last: bool
+    misses_cache: bool
+
+
+class State(NamedTuple):
+    """Every slot that is used is retired, so a pass leaves its cells clean."""
+
+    values: Array
+    answers: Array
+    bits: Int32s
+    """In place of both, for sources that all leave at one time: a cell of bits per slot."""
+    departures: Array
+    """Those times, as cells."""
+    final: Array
+    """The slots whose answers are final, and their vertices. With bits, per cell: lanes and their arrival."""
+    counts: Int64s
+    """With bits, per cell, how many those are."""
+    cursor: Int64s
+    """The next word."""
