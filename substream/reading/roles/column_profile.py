@@ -10,7 +10,7 @@ from substream.machine.arrays import Array
 from substream.reading.cells.column import Cells
 from substream.reading.cells.dates import DateReader, MonthComesFirst
 from substream.reading.cells.durations import clock_seconds
-from substream.reading.cells.numbers import FINE, plain_numbers
+from substream.reading.cells.numbers import FINE, Numbers, plain_numbers
 from substream.reading.cells.spelling import MONTHS, Kind, date_pattern, kind_of, whole
 from substream.reading.options import DATE_ORDERS, SERIAL
 
@@ -20,6 +20,8 @@ _EPOCH_SECONDS = 10**8  # 1973
 DAY_NUMBERS = (25_000, 60_000)
 """A spreadsheet counts these days from 1900 for the years 1968 to 2064."""
 _EXAMINED = 20
+_TENTHS = 10.0 ** -np.r_[0:64, -64:0]
+"""By the number of decimals, which may be negative. Looking up is far quicker than raising to a power."""
 _DAY = "(19|20)[0-9]{2}(0[1-9]|1[0-2])(0[1-9]|[12][0-9]|3[01])"
 _MINUTE = _DAY + "([01][0-9]|2[0-3])[0-5][0-9]"
 _COMPACT_DATES = {"%Y%m%d": _DAY, "%Y%m%d%H%M": _MINUTE, "%Y%m%d%H%M%S": _MINUTE + "[0-5][0-9]"}
@@ -32,7 +34,7 @@ class Profile:
         self.count = len(self._cells.start)
         numbers = plain_numbers(self._cells)
         self._plain = numbers.state == FINE
-        self.values = (numbers.digits * 10.0**-numbers.decimals)[self._plain]
+        self.values = _roughly(numbers)[self._plain]
         """The plain numbers, roughly."""
         self.has_fractions = bool((numbers.decimals > 0).any())
         self._date_format = date_format
@@ -45,6 +47,8 @@ class Profile:
             texts = self._texts(np.arange(self.count))
             if 2 * sum(bool(re.match(pattern, text[:200])) for text in texts) > len(texts):
                 return "date"
+        if 2 * len(self.values) > self.count:
+            return "number"
         texts = self._texts(np.flatnonzero(~self._plain))
         shares: dict[Kind | None, float] = {"number": len(self.values)}
         for kind, count in Counter(map(kind_of, texts)).items():
@@ -125,7 +129,7 @@ class Profile:
                 numbers = DateReader("mdy", "UTC").read(self._rows)
         else:
             numbers = clock_seconds(self._rows) if self.kind == "clock" else plain_numbers(self._rows)
-        return np.where(numbers.state == FINE, numbers.digits * 10.0**-numbers.decimals, np.nan)
+        return np.where(numbers.state == FINE, _roughly(numbers), np.nan)
 
     @cached_property
     def rises(self) -> bool:
@@ -190,6 +194,11 @@ class Profile:
 
     def _texts(self, rows: np.ndarray) -> list[str]:
         return [self._cells.text(row) for row in rows[:: max(1, len(rows) // _EXAMINED)]]
+
+
+def _roughly(numbers: Numbers) -> Array:
+    values: Array = numbers.digits * _TENTHS[numbers.decimals]
+    return values
 
 
 def _side_by_side(one: Profile, other: Profile) -> tuple[Array, Array]:

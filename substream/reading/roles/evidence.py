@@ -7,7 +7,7 @@ from functools import cached_property
 from substream.reading.cells.names import Name, read_names
 from substream.reading.cells.table import MOST_COLUMNS
 from substream.reading.roles.column_profile import ENOUGH_ROWS, Profile
-from substream.reading.roles.hints import hints
+from substream.reading.roles.hints import hints_in
 
 Positions = dict[str, int]
 Clues = dict[str, int]
@@ -39,6 +39,7 @@ class Evidence:
     def __init__(self, header: list[str] | None, width: int, profile: Callable[[int], Profile]) -> None:
         self.header, self.profile, self._width = header or [], profile, min(width, MOST_COLUMNS)
         self._names = read_names(self.header)
+        self._hints = list(map(hints_in, self.header))
         self.claims: dict[str, list[int]] = {}
         """The columns whose names give them each role."""
         for at, name in enumerate(self._names):
@@ -54,7 +55,7 @@ class Evidence:
         return self._names[at] if at < len(self._names) else Name(None)
 
     def hints(self, at: int, meaning: str) -> bool:
-        return bool(self.header) and hints(self.title(at), meaning)
+        return at < len(self._hints) and meaning in self._hints[at]
 
     def strongest(self, places: list[int]) -> list[int]:
         most = max((self.name(at).strength for at in places), default=0)

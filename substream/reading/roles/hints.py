@@ -19,6 +19,7 @@ _HINTS = {
     "key": "id key no nr number seq row uuid",
     "coarse": "date day week month year hour",
 }
+_KNOWN = {meaning: frozenset(words.split()) for meaning, words in _HINTS.items()}
 _PARTS = {
     "year": "year yr yyyy",
     "month": "month mon mo",
@@ -35,8 +36,13 @@ _SIDES = re.compile(
 )
 
 
+def hints_in(name: str) -> set[str]:
+    words = _parted(name)
+    return {meaning for meaning, known in _KNOWN.items() if not known.isdisjoint(words)}
+
+
 def hints(name: str, meaning: str) -> bool:
-    return not set(_HINTS[meaning].split()).isdisjoint(_parted(name))
+    return not _KNOWN[meaning].isdisjoint(_parted(name))
 
 
 def part_of(name: str) -> tuple[str, str] | None:

@@ -29,8 +29,7 @@ class Removals:
         self._layout, self._conditions = layout, conditions
         self._seen: dict[int, set[str]] = {}
         for at in set(layout.unused) - filtered:
-            called_change = not _CHANGES.isdisjoint(words_of(layout.title(at)))
-            if layout.profile(at).kind and not called_change:
+            if layout.profile(at).kind and _CHANGES.isdisjoint(words_of(layout.title(at))):
                 continue
             if len(values := layout.profile(at).distinct) <= _MOST_VALUES:
                 texts = {value.decode(errors="replace") for value in values}
