@@ -18,13 +18,14 @@ from contextlib import ExitStack, suppress
 from typing import Any
 
 import httpx
+import psutil
 
 from benchmarks.measure import agree, header, row
 from benchmarks.service import SUBSTREAM, RedisServer, Service
-from substream_app.queue.calls import WORKER_SECONDS
 
 _CLIENTS, _BASE_EDGES, _PATIENCE_SECONDS = 3, 5000, 300
 _UPSETS = ("Kills", "Hang-ups", "Restores")
+_MODULES = {"api": "substream_app.server", "worker": "substream_workers"}
 Edge = tuple[str, str, str]
 
 
@@ -163,13 +164,22 @@ def _rows(edges: set[Edge] | list[Edge]) -> bytes:
     return "".join(f"{' '.join(edge)}\n" for edge in edges).encode()
 
 
+def _children(service: Service, kind: str) -> list[psutil.Process]:
+    """Waits for one, as `serve` takes a moment to start another."""
+    while True:
+        with suppress(psutil.NoSuchProcess):
+            children = psutil.Process(service.process.pid).children()
+            if found := [it for it in children if _MODULES[kind] in it.cmdline()]:
+                return found
+        time.sleep(0.1)
+
+
 def kill(victim: str, service: Service, redis: RedisServer | None) -> None:
-    """Returns when the service is whole again."""
-    if victim in ("api", "worker"):
-        child = service.child(victim)
+    """Returns when the service is ready again."""
+    if victim in _MODULES:
+        child = random.choice(_children(service, victim))
         child.kill()
         child.wait()
-        time.sleep(WORKER_SECONDS if redis and victim == "worker" else 0)  # until `/ready` can tell
     else:
         server = redis if victim == "redis" and redis else service
         server.process.kill()
@@ -197,7 +207,9 @@ def main() -> None:
     )
     with ExitStack() as stack:
         redis = stack.enter_context(RedisServer()) if given.redis else None
-        service = stack.enter_context(Service(redis_url=redis.url if redis else "", kept_jobs=10**6))
+        service = stack.enter_context(
+            Service("--workers", "2", redis_url=redis.url if redis else "", kept_jobs=10**6)
+        )
         clients = [Client(service, f"graph{number}", given.seed) for number in range(_CLIENTS)]
         pool = stack.enter_context(ThreadPoolExecutor(_CLIENTS))
         stack.callback(stopped.set)

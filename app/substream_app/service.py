@@ -31,7 +31,7 @@ from substream_app.web.metrics import RUNNING_QUERIES
 
 Outcome = TypeVar("Outcome")
 _RELEASE_SECONDS = 0.5
-_CLOSING_SECONDS = 0.5
+_CLOSING_SECONDS = 0.25
 """What a query that is under way still gets when the process is told to stop."""
 
 

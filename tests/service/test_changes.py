@@ -71,6 +71,8 @@ def test_an_erased_id_is_nowhere_in_the_data_folder_or_the_log(either, name):
             path for path in either.data.rglob("*") if path.is_file() and secret.encode() in path.read_bytes()
         ]
 
+    (killed := either.data / "staging" / name).mkdir()
+    (killed / "indexed-0.arrays").write_text(secret)
     assert len(holders()) >= 3
     assert remove(either, name, vertex=secret).json()["vertices"] == 3
     assert holders() == [] and secret not in either.log

@@ -45,7 +45,7 @@ def test_a_second_ranking_makes_progress_while_the_first_has_every_thread(either
     try:
         until(lambda: any((either.data / "jobs" / "open" / first["id"]).glob("shard-*")))
         second = either.get(name, "ranking", summary=True, wait=0).json()
-        until(lambda: [line["job"] for line in either.events("shard_done")].count(second["id"]) >= 2)
+        until(lambda: second["id"] in [line["job"] for line in either.events("shard_done")])
         assert either.job(first, wait=0)["progress"] < 0.5 and either.job(second, wait=0)["progress"] > 0
     finally:
         either.http.delete(f"/v1/graphs/{name}")

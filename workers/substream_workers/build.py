@@ -48,6 +48,7 @@ def _apply(worker: Worker, job: Job) -> None:
     finally:
         catalog.tidy(job.graph)
     if job.kind == "erase_vertex":
+        worker.folder.sweep_staging()  # a build that was killed has left its files there
         waiting = Reporter(worker, job)
         while not worker.folder.remove_retired(job.graph):  # they notice within a second, and let go
             waiting("waiting for readers", 1.0)

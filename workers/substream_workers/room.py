@@ -7,9 +7,10 @@ from dataclasses import replace
 from substream.errors import SubstreamError
 from substream.reading.options import ReadLimits
 
-OWN_BYTES = 200 * 10**6
-"""What a worker takes before its first job."""
-LEAST_PER_EDGE, MOST_PER_EDGE = 80, 120
+OWN_BYTES = 130 * 10**6
+"""What a worker takes before its first job, without the mapped libraries, which the system can take back."""
+LEAST_PER_EDGE, MOST_PER_EDGE = 90, 120
+"""Builds of millions of edges peak between these."""
 
 
 class Room:
@@ -42,7 +43,7 @@ class Room:
             f"Building {more}{edges:,} edges takes {more or 'at least '}"
             f"{(OWN_BYTES + edges * self._per_edge) / 1e6:,.0f} MB, and the worker's container may use "
             f"{self._limit / 1e6:,.0f} MB. "
-            f"Give it {OWN_BYTES / 1e6:.0f} MB and {MOST_PER_EDGE} bytes per edge, or use a smaller graph.",
+            f"Give it 300 MB and {MOST_PER_EDGE} bytes per edge, or use a smaller graph.",
             limit=self._most_edges,
             memory_limit_bytes=self._limit,
         )

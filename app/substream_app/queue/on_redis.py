@@ -13,6 +13,7 @@ from redis import Redis, RedisError, exceptions
 from redis.backoff import NoBackoff
 from redis.retry import Retry
 from rq import Queue, SimpleWorker
+from rq.exceptions import NoSuchJobError
 from rq.serializers import JSONSerializer
 from rq.timeouts import TimerDeathPenalty
 
@@ -163,7 +164,7 @@ class OnRedis:
         while True:
             time.sleep(_HEARTBEAT_SECONDS)
             for worker in self._workers.copy():
-                with suppress(RedisError):
+                with suppress(RedisError, NoSuchJobError):
                     for execution in list(worker.executions.values()):
                         worker.maintain_heartbeats(execution.job, execution)
 

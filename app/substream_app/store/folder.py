@@ -10,6 +10,7 @@ from pathlib import Path
 
 from substream.errors import invalid_parameter
 from substream.storage.durable import make_folder, replace_file
+from substream.storage.folder import SUFFIX
 from substream_app.store.holds import remove_unless_held
 from substream_app.store.locks import claimed, locked
 
@@ -100,7 +101,10 @@ class DataFolder:
     def sweep_staging(self) -> None:
         for path in self.staging.iterdir():
             with suppress(FileNotFoundError):
-                if time.time() - path.stat().st_ctime < _ABANDONED_SECONDS:
+                # A new folder may not be locked yet. One that has arrays in it has been.
+                if time.time() - path.stat().st_ctime < _ABANDONED_SECONDS and not any(
+                    path.glob(f"*{SUFFIX}")
+                ):
                     continue
                 if not path.is_dir():
                     path.unlink()
