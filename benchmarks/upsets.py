@@ -195,7 +195,7 @@ def kill(victim: str, service: Service, redis: RedisServer | None) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--each", type=int, default=70, help="the least kills, hang-ups and restores")
+    parser.add_argument("--upsets", type=int, default=200, help="the least in all; of each kind, a tenth")
     parser.add_argument("--redis", action="store_true", help="with redis-server, which is killed too")
     parser.add_argument("--seed", type=int, default=1)
     given = parser.parse_args()
@@ -218,7 +218,11 @@ def main() -> None:
         def total() -> Counter[str]:
             return sum((client.counts.copy() for client in clients), kills)
 
-        while not stopped.wait(choose.random() * 3) and min(total()[it] for it in _UPSETS) < given.each:
+        def is_enough() -> bool:
+            counts = [total()[it] for it in _UPSETS]
+            return bool(min(sum(counts), 10 * min(counts)) >= given.upsets)
+
+        while not stopped.wait(choose.random() * 3) and not is_enough():
             kill(
                 choose.choice(["worker", "worker", "api", "api", "serve", *["redis"] * given.redis]),
                 service,

@@ -59,7 +59,8 @@ class OnSockets:
                 threading.Thread(target=self._work, args=(lane, task), daemon=True).start()
 
     def announce_worker(self) -> None:
-        os.utime(self._folder / f"worker-{self._own}")
+        with suppress(FileNotFoundError):  # `serve` has ended, and is about to end us
+            os.utime(self._folder / f"worker-{self._own}")
 
     def waiting(self) -> set[Call]:
         return self._waiting.copy()
