@@ -14,7 +14,8 @@ def vertices_of(edges):
     return sorted({end for edge in edges for end in edge[:2]})
 
 
-def within(edges, start=None, end=None):
+def within(edges, start=None, end=None, block=()):
+    edges = [it for it in edges if it[0] not in block]
     return [it for it in edges if (start is None or it[2] >= start) and (end is None or it[3] <= end)]
 
 
@@ -23,9 +24,9 @@ def may_follow(first, second, max_wait):
     return first[1] == second[0] and wait >= 0 and (max_wait is None or wait <= max_wait)
 
 
-def walks(edges, source, start=None, end=None, max_wait=None):
+def walks(edges, source, max_wait=None, **kept):
     """Per usable edge: the latest start, least transit and fewest hops of the walks that end with it."""
-    edges = within(edges, start, end)
+    edges = within(edges, **kept)
     best = {at: (edge[2], edge[3] - edge[2], 1) for at, edge in enumerate(edges) if edge[0] == source}
     leaving, pending = {}, list(best)
     for at, edge in enumerate(edges):
@@ -47,11 +48,29 @@ def best_of(metric, values):
     return max(values) if metric == "latest_departure" else min(values)
 
 
+def by_last_edge(edges, source, metric, **scope):
+    """Per usable edge, the distance of the best walk that ends with it."""
+    return {
+        edge: (edge[3] - began, edge[3], began, transit, hops)[METRICS.index(metric)]
+        for edge, began, transit, hops in walks(edges, source, **scope)
+    }
+
+
+def by_first_edge(edges, target, metric, max_wait=None, **kept):
+    """The same for the walks to a target, which are those from it when time runs backwards."""
+    other = {"earliest_arrival": "latest_departure", "latest_departure": "earliest_arrival"}.get(metric)
+    found = by_last_edge(list(map(turned, within(edges, **kept))), target, other or metric, max_wait=max_wait)
+    return {turned(edge): -distance if other else distance for edge, distance in found.items()}
+
+
+def turned(edge):
+    return edge[1], edge[0], -edge[3], -edge[2]
+
+
 def distances_from(edges, source, metric="fastest", **scope):
     found = {}
-    for (_, target, _, arrival), began, transit, hops in walks(edges, source, **scope):
-        values = dict(zip(METRICS, (arrival - began, arrival, began, transit, hops), strict=True))
-        found.setdefault(target, []).append(values[metric])
+    for edge, distance in by_last_edge(edges, source, metric, **scope).items():
+        found.setdefault(edge[1], []).append(distance)
     return {target: best_of(metric, values) for target, values in found.items() if target != source}
 
 
@@ -77,9 +96,9 @@ def lengths(edges, vertex, direction="out", metric="fastest", max_distance=None,
 
 def score(edges, vertex, measure="closeness", direction="out", metric="fastest", floor=None, **scope):
     if measure == "reachable_edges":
-        edges = within(edges, scope.get("start"), scope.get("end"))
+        edges = within(edges, scope.get("start"), scope.get("end"), scope.get("block", ()))
         if direction == "in":
-            edges = [(target, source, -arrival, -departure) for source, target, departure, arrival in edges]
+            edges = list(map(turned, edges))
         return len(walks(edges, vertex, max_wait=scope.get("max_wait")))
     found = lengths(edges, vertex, direction, metric, **scope)
     if measure != "closeness":
@@ -96,9 +115,9 @@ def all_walks(edges, walk, max_wait):
             yield from all_walks(edges, [*walk, edge], max_wait)
 
 
-def shares(edges, source, metric="fastest", start=None, end=None, max_wait=None):
+def shares(edges, source, metric="fastest", max_wait=None, **kept):
     """What the pairs of one source add to each vertex's betweenness, from a list of all its walks."""
-    edges, by_target, found = set(within(edges, start, end)), {}, Counter()
+    edges, by_target, found = set(within(edges, **kept)), {}, Counter()
     for walk in (it for edge in edges if edge[0] == source for it in all_walks(edges, [edge], max_wait)):
         key = (length_of(walk, metric) * (-1 if metric == "latest_departure" else 1), len(walk))
         by_target.setdefault(walk[-1][1], {}).setdefault(key, []).append(walk)

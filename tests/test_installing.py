@@ -104,10 +104,11 @@ for case in cases(40):
     with tempfile.TemporaryDirectory() as folder:
         case.graph.save(folder)
         for graph in (case.graph, substream.Graph.open(folder)):
-            scope, vertex = case.scope(), case.vertex()
+            scope, vertex = case.scope() | {"block": case.vertices[1 : case.span % 4]}, case.vertex()
             for metric in naive.METRICS:
                 list(graph.distances([vertex, case.vertex()], metric=metric, **scope))
                 list(graph.distances(target=vertex, metric=metric, limit=1, **scope))
+                list(graph.distances(vertex, metric=metric, via=True, **scope))
                 list(graph.path(vertex, case.vertex(), metric=metric, **scope))
                 list(graph.table(case.vertices, [vertex], metric=metric, **scope))
                 for measure in MEASURES:

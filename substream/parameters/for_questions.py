@@ -1,11 +1,13 @@
 """The keywords of each question."""
 
+from collections.abc import Sequence
 from typing import Annotated, TypedDict
 
 from substream.parameters.keywords import About
 from substream.terms import (
     MAX_ROWS,
     MAX_SEED,
+    MAX_VERTICES,
     MAX_WINDOWS,
     Direction,
     Id,
@@ -34,6 +36,14 @@ class Walks(Window, total=False):
             "The longest wait at a vertex on the way: a number, or a duration such as `90m`", metavar="LENGTH"
         ),
     ]
+    block: Annotated[
+        Id | Sequence[Id] | None,
+        About(
+            "Answer as if no edge left this vertex, which can still be reached. Repeat it for several",
+            metavar="VERTEX",
+            most=MAX_VERTICES,
+        ),
+    ]
 
 
 class Page(TypedDict, total=False):
@@ -48,6 +58,7 @@ class PathOptions(Walks, total=False):
 class DistanceOptions(PathOptions, Page, total=False):
     target: Annotated[Id | None, About("In place of a source: from all others to this one", metavar="VERTEX")]
     max_distance: Annotated[Length | None, About("Keep the distances up to this", metavar="LENGTH")]
+    via: Annotated[bool, About("Add the last edge of a best walk, or with `target` the first", False)]
 
 
 class ProfileOptions(Walks, Page, total=False):

@@ -13,13 +13,15 @@ from substream.machine.arrays import Array, Int32s, Int64s
 from substream.machine.jit import lean_kernel
 from substream.machine.layout import ANSWER, START
 from substream.machine.sorting import stable_order
+from substream.machine.step_table import new_table, put_step
 from substream.model.edges import Edges, concatenated
 from substream.passes.arrival_queues import KINDS, Walks, empty_queues, value_walks
+from substream.passes.last_edges import LastEdges
 from substream.passes.path_log import ancestors
 from substream.passes.scope import Scope
 from substream.passes.stream import Stream
 from substream.passes.time_slices import TimeSlices
-from substream.passes.usable_edges import first_arrivals, usable_edges
+from substream.passes.usable_edges import usable_edges
 from substream.passes.workspace import give_back
 from substream.progress import checkpoint
 
@@ -40,14 +42,21 @@ def walk_keys(walks: Walks, metric: str, forever: int) -> Int64s:
     return walks.edges.arrival - walks.value if metric == "fastest" else walks.edges.arrival
 
 
-def least_keys(stream: Stream, source: int, metric: str, scope: Scope) -> tuple[Int32s, Int64s]:
+def least_keys(
+    stream: Stream, source: int, metric: str, scope: Scope, last: LastEdges | None
+) -> tuple[Int32s, Int64s]:
     """The other vertices that a walk reaches, and the least of the `walk_keys` at each."""
-    if metric == "earliest_arrival":
-        return first_arrivals(stream, source, scope)
     usable, space = usable_edges(stream, source, scope), stream.workspace()
+    noted = new_table(stream.first_spare if last else 0, stream.table.dtype)
     for walks in _slice_by_slice(TimeSlices(stream, usable, space), _rules(stream, source, metric, scope)):
-        _keep_least(walks.edges.head, walk_keys(walks, metric, stream.forever), space.state)
-    return stream.answers(space, source, ANSWER)
+        _keep_least(walks, walk_keys(walks, metric, stream.forever), space.state, noted)
+    vertices, keys = stream.answers(space, source, ANSWER)
+    if stream.breaks_cycle(scope.block):
+        vertices, keys = vertices[keys < stream.forever], keys[keys < stream.forever]
+    if last:
+        rows = stream.row_of.take(vertices)
+        last.add(rows, noted.take(rows, axis=0))
+    return vertices, keys
 
 
 def best_walks(stream: Stream, source: int, target: int, metric: str, scope: Scope) -> Walks:
@@ -59,7 +68,7 @@ def best_walks(stream: Stream, source: int, target: int, metric: str, scope: Sco
     for walks in _slice_by_slice(slices, _rules(stream, source, metric, scope)):
         firsts.append(firsts[-1] + len(walks.value))
         previous[firsts[-2] : firsts[-1]] = walks.previous
-        last_edges = np.flatnonzero(walks.edges.head == goal)
+        last_edges = np.flatnonzero((walks.edges.head == goal) & (walks.value >= 0))
         hits.append(firsts[-2] + last_edges)
         values.append(walks.value[last_edges])
     space.clean_marked()
@@ -84,7 +93,7 @@ def _rules(stream: Stream, source: int, metric: str, scope: Scope) -> tuple[int,
 
 
 def _slice_by_slice(slices: TimeSlices, rules: tuple[int, int, int]) -> Iterator[Walks]:
-    """`previous` counts the edges of all slices together."""
+    """`previous` counts the edges of all slices together. An edge on no walk has a negative value."""
     flying: tuple[Edges, Int64s, Int32s] | None = None
     queues, done = empty_queues(slices.workspace.state, slices.workspace.touched, slices.usable.edges), 0
     for times in slices.times:
@@ -104,6 +113,12 @@ def _slice_by_slice(slices: TimeSlices, rules: tuple[int, int, int]) -> Iterator
 
 
 @lean_kernel
-def _keep_least(rows: Int32s, keys: Int64s, state: Array) -> None:
-    for at, row in enumerate(rows):
-        state[np.uint32(row), ANSWER] = min(state[np.uint32(row), ANSWER], keys[at])
+def _keep_least(walks: Walks, keys: Int64s, state: Array, last_steps: Array) -> None:
+    """Also note the first edge that gives each key, unless `last_steps` is empty."""
+    (tails, heads, departures, arrivals), time = walks.edges, last_steps.dtype.type
+    for at, head in enumerate(heads):
+        row = np.uint32(head)
+        key = keys[at] if walks.value[at] >= 0 else np.iinfo(state.dtype).max
+        if len(last_steps) and key < state[row, ANSWER]:
+            put_step(last_steps, row, np.uint32(tails[at]), row, time(departures[at]), time(arrivals[at]))
+        state[row, ANSWER] = min(state[row, ANSWER], key)

@@ -18,7 +18,8 @@ from substream.machine.one_lane import pass_start
 from substream.machine.step_table import arrival_at, departure_at, head_at, prefetch_step, tail_at
 
 CACHED_STEPS = 2**20
-_SPARSE, _NEARLY_FULL, _AHEAD = 16, 43, 8
+NEARLY_FULL = 43
+_SPARSE, _AHEAD = 16, 8
 _GATHER = np.uint64(0x0102040810204080)
 
 
@@ -55,7 +56,7 @@ def _pass_in_cache(leg: Leg, mask: int, state: Array, marks: Array | None) -> No
         first_step, bits = word_at(leg, index)
         # Finding the bits of a word that is nearly full costs more than its other steps, which are harmless.
         if (
-            count_bits(bits) >= _NEARLY_FULL
+            count_bits(bits) >= NEARLY_FULL
             and not leg.windowed
             and leg.first <= np.int64(first_step) <= leg.end - 64
         ):

@@ -1,10 +1,14 @@
 """The parameters that say which walks count, checked and turned into ticks."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple, cast
+
+import numpy as np
 
 from substream.errors import invalid_parameter
 from substream.parameters.for_questions import Walks, Window
+from substream.terms import MAX_VERTICES, Id
 from substream.versions.contents import Contents
 
 
@@ -13,14 +17,17 @@ class Scope(NamedTuple):
     end: int
     """A window within the graph's extent. It is empty if `start > end`."""
     max_wait: int | None
+    block: tuple[int, ...] = ()
+    """The vertices whose outgoing edges do not count."""
 
 
 def scope_of(graph: Contents, asked: Window) -> Scope:
     walks = cast(Walks, asked)
     start, end, max_wait = walks.get("start"), walks.get("end"), walks.get("max_wait")
-    first, last = graph.extent.start, graph.extent.end
+    first, last, given = graph.extent.start, graph.extent.end, walks.get("block")
+    block = () if given is None else _blocked(graph, ids_of(given))
     if start is None and end is None and max_wait is None:
-        return Scope(first, last, None)
+        return Scope(first, last, None, block)
     earliest = first if start is None else graph.clock.moment(start, "start")
     latest = last if end is None else graph.clock.moment(end, "end")
     if start is not None and end is not None and earliest > latest:
@@ -29,4 +36,20 @@ def scope_of(graph: Contents, asked: Window) -> Scope:
         None if max_wait is None else min(math.floor(graph.clock.length(max_wait, "max_wait")), last - first)
     )
     earliest, latest = max(math.ceil(earliest), first), min(math.floor(latest), last)
-    return Scope(earliest, latest, wait) if earliest <= latest else Scope(first + 1, first, wait)
+    return Scope(earliest, latest, wait, block) if earliest <= latest else Scope(first + 1, first, wait)
+
+
+def ids_of(given: Id | Sequence[Id] | None) -> list[str]:
+    if isinstance(given, str):
+        return [given]
+    if isinstance(given, int | np.integer):
+        return [str(given)]
+    return [] if given is None else [str(vertex) for vertex in given]
+
+
+def _blocked(graph: Contents, ids: list[str]) -> tuple[int, ...]:
+    if len(ids) > MAX_VERTICES:
+        raise invalid_parameter(
+            "block", f"`block` has {len(ids):,} vertices, and {MAX_VERTICES:,} is the most. Give fewer."
+        )
+    return tuple([graph.vertices.require(vertex, "block") for vertex in ids])

@@ -6,6 +6,7 @@ from substream.machine.arrays import Int32s, Int64s
 from substream.machine.layout import ANSWER, VALUE
 from substream.passes.arrival_queues import KINDS
 from substream.passes.edge_by_edge import least_keys, needs_walks
+from substream.passes.last_edges import LastEdges
 from substream.passes.one_value import (
     fastest_to_few,
     fastest_to_many,
@@ -15,48 +16,75 @@ from substream.passes.one_value import (
 )
 from substream.passes.scope import Scope
 from substream.passes.stream import Stream
+from substream.passes.usable_edges import first_arrivals
 from substream.passes.workspace import give_back
 from substream.progress import checkpoint
 from substream.terms import MIRRORED, POINTS_IN_TIME
 
 
-def search(stream: Stream, vertex: int, metric: str, scope: Scope) -> tuple[Int32s, Int64s]:
-    """The other vertices that have a distance, in no order, and those distances in ticks."""
+def search(
+    stream: Stream, vertex: int, metric: str, scope: Scope, last: LastEdges | None = None
+) -> tuple[Int32s, Int64s]:
+    """The other vertices that have a distance, in no order, and those distances in ticks.
+
+    `last` also learns the last edge of a best walk to each.
+    """
     checkpoint()
-    if metric == "fastest" and scope == stream.plain_scope:
-        return _fastest(stream, vertex)
+    if metric == "fastest" and last is None:
+        if scope == stream.plain_scope:
+            return _fastest(stream, vertex, ())
+        if (*scope[:-1], ()) == stream.plain_scope and not stream.breaks_cycle(scope.block):
+            return _fastest(stream, vertex, scope.block)
     own = MIRRORED.get(metric, metric) if stream.inbound else metric
-    if needs_walks(stream, metric, scope):
-        vertices, found = least_keys(stream, vertex, own, scope)
+    by_walks = needs_walks(stream, metric, scope)
+    if by_walks and own != "earliest_arrival":
+        vertices, found = least_keys(stream, vertex, own, scope, last)
         if own == "latest_departure":
             np.negative(found, out=found)
+    elif by_walks and last is None:
+        vertices, found = first_arrivals(stream, vertex, scope)
     else:
-        costs, workspace, row = own in KINDS, stream.start_at(vertex), stream.row_of.item(vertex)
-        state, marks, touched = workspace.state, workspace.marks, workspace.touched
-        for leg, _ in stream.legs(workspace, scope):
-            (least_costs if costs else latest_starts)(leg, own in ("hops", "fastest"), state, marks)
-            if stream.inbound and leg.table is not stream.table:
-                # The tail came first. Which substreams follow depends on what it has reached.
-                marks[row] = 1
-                written = touched[: list_marked(marks, stream.rows, touched)]
-                rows = written[state[written, VALUE] >= 0]
-                touched[: len(rows)], workspace.count = rows, len(rows)
-        field = VALUE if costs or own == "latest_departure" else ANSWER
-        vertices, found = stream.answers(workspace, vertex, field)
-        if costs:
-            np.subtract(stream.forever, found, out=found)
-    if metric in POINTS_IN_TIME:  # in place, as above: a copy would be a large part of a query's memory
+        vertices, found = _in_one_pass(stream, vertex, own, scope, last)
+    if metric in POINTS_IN_TIME:  # in place: a copy would be a large part of a query's memory
         if stream.inbound:
             np.subtract(stream.forever - 1, found, out=found)
         found += stream.graph.index.origin
     return vertices, found
 
 
-def _fastest(stream: Stream, vertex: int) -> tuple[Int32s, Int64s]:
-    """In the plain scope."""
+def _in_one_pass(
+    stream: Stream, vertex: int, metric: str, scope: Scope, last: LastEdges | None
+) -> tuple[Int32s, Int64s]:
+    """The metric and the times are the stream's own."""
+    costs, workspace, row = metric in KINDS, stream.start_at(vertex), stream.row_of.item(vertex)
+    state, marks, touched = workspace.state, workspace.marks, workspace.touched
+    for leg, _ in stream.legs(workspace, scope):
+        if last is None:
+            (least_costs if costs else latest_starts)(leg, metric in ("hops", "fastest"), state, marks)
+        else:
+            last.follow(leg, metric, scope, workspace)
+        if stream.inbound and leg.table is not stream.table:
+            # The tail came first. Which substreams follow depends on what it has reached.
+            marks[row] = 1
+            written = touched[: list_marked(marks, stream.rows, touched)]
+            rows = written[state[written, VALUE] >= 0]
+            touched[: len(rows)], workspace.count = rows, len(rows)
+    field = VALUE if costs or metric == "latest_departure" else ANSWER
+    if last:
+        last.settle(field, workspace)
+    vertices, found = stream.answers(workspace, vertex, field)
+    if costs:
+        np.subtract(stream.forever, found, out=found)
+    return vertices, found
+
+
+def _fastest(stream: Stream, vertex: int, block: tuple[int, ...]) -> tuple[Int32s, Int64s]:
+    """In the plain scope, but for the block."""
     side, space = stream.side, stream.workspace()
     number = side.substream_of.item(vertex)
     places, words = side.bitmaps.one(number)
+    if block:
+        places, words = stream.exits[0].without(block, places, words, stream.inbound)
     source, first, count = stream.row_of.item(vertex), side.first.item(vertex), len(side.first)
     given = (stream.table, places, words, stream.owner, stream.vertex_of, source, first, space.state)
     if side.sizes.item(number) < count + len(stream.owner):

@@ -4,20 +4,29 @@ import numpy as np
 
 from substream.machine.arrays import Array, Int32s, Int64s
 from substream.machine.jit import lean_kernel
+from substream.passes.last_edges import LastEdges
 from substream.passes.scope import Scope
 from substream.passes.search import search
 from substream.passes.stream import Stream
 from substream.terms import POINTS_IN_TIME
 
 
-def best_of(stream: Stream, sources: list[int], metric: str, scope: Scope) -> tuple[Int32s, Int64s, Int32s]:
+def best_of(
+    stream: Stream, sources: list[int], metric: str, scope: Scope, last: LastEdges | None
+) -> tuple[Int32s, Int64s, Int32s]:
     """Of the sources that give the best distance, the first is named."""
     count, origin = stream.graph.vertices.count, stream.graph.index.origin if metric in POINTS_IN_TIME else 0
     best, giver = np.empty(count, stream.table.dtype), np.full(count, -1, np.int32)
+    positions = np.empty(stream.rows if last else 0, np.int32)
     for source in sources:
-        _keep_better(
-            *search(stream, source, metric, scope), origin, source, metric == "latest_departure", best, giver
-        )
+        vertices, found = search(stream, source, metric, scope, last)
+        _keep_better(vertices, found, origin, source, metric == "latest_departure", best, giver)
+        if last:
+            rows = stream.row_of.take(vertices.compress(giver.take(vertices) == source))
+            positions[rows] = last.position.take(rows)
+        del vertices, found  # before the next search makes its own
+    if last:
+        last.position = positions
     giver[sources] = -1
     vertices, found = np.empty(count, np.int32), np.empty(count, np.int64)
     size = _close_gaps(best, origin, vertices, found, giver)

@@ -12,6 +12,7 @@ from substream.machine.layout import HEAD, forever_of
 from substream.machine.legs import Leg
 from substream.machine.step_table import ends_of, times_of
 from substream.model.edges import Edges
+from substream.passes.blocking import Exits, exits_of
 from substream.passes.one_value import collect
 from substream.passes.scope import Scope
 from substream.passes.workspace import Workspace, borrow, give_back
@@ -32,8 +33,9 @@ class Stream:
         self.owner = self.tail.owner if self.tail else self.side.steps.owner
         self.rows, self.forever = self.first_spare + len(self.owner), forever_of(self.table)
         self.has_cycles = graph.index.has_cycles or bool(self.tail and has_cycles(self.tail.outbound))
-        self.plain_scope = None if self.tail else (graph.extent.start, graph.extent.end, None)
+        self.plain_scope = None if self.tail else (graph.extent.start, graph.extent.end, None, ())
         """The scope in which a query is one whole substream."""
+        self._outbound = [graph.index.outbound.steps, *([self.tail.outbound] if self.tail else [])]
 
     def workspace(self) -> Workspace:
         return borrow(self.rows, self.table.dtype)
@@ -66,6 +68,23 @@ class Stream:
         ends, times = ends_of(steps).T, times_of(steps).T
         return Edges._make([*map(self.vertices_of, ends), *(column.astype(np.int64) for column in times)])
 
+    @cached_property
+    def exits(self) -> list[Exits]:
+        return [exits_of(steps, self.owner, self.vertex_of) for steps in self._outbound]
+
+    def breaks_cycle(self, block: tuple[int, ...]) -> bool:
+        return self.has_cycles and bool(block) and any(it.breaks_cycle(block) for it in self.exits)
+
+    def without(self, block: tuple[int, ...], leg: Leg, with_detours: bool) -> Leg:
+        """With detours, the leg may have an edge twice, and its steps are not in the table's order."""
+        which = leg.table is not self.table
+        exits = self.exits[which]
+        places, words = exits.without(block, leg.places, leg.words, self.inbound)
+        leg = Leg(leg.table, places, words, *leg[3:])
+        if with_detours and self.has_cycles and exits.breaks_cycle(block):
+            return exits.detours(self._outbound[which], block).taken(leg, self.inbound)
+        return leg
+
     def legs(
         self, workspace: Workspace, scope: Scope, target: int | None = None
     ) -> Iterator[tuple[Leg, Words]]:
@@ -74,6 +93,12 @@ class Stream:
         The workspace names the rows reached so far. With a `target`, an outbound pass ends at the
         last step that writes to it.
         """
+        legs = self._whole_legs(workspace, scope, target)
+        return ((self.without(scope.block, leg, True), real) for leg, real in legs) if scope.block else legs
+
+    def _whole_legs(
+        self, workspace: Workspace, scope: Scope, target: int | None
+    ) -> Iterator[tuple[Leg, Words]]:
         if scope.start > scope.end:
             return
         index, extent, tail, size = self.graph.index, self.graph.extent, self.tail, len(self.table)

@@ -17,7 +17,7 @@ from substream.passes.workspace import Workspace, give_back
 
 class Usable(NamedTuple):
     legs: list[Leg]
-    """Their bitmaps have a step for each usable edge, and no other."""
+    """Their bitmaps have a step for each usable edge. Only a block that breaks a cycle leaves others in."""
     edges: int
 
 
@@ -47,10 +47,15 @@ def first_arrivals(stream: Stream, source: int, scope: Scope) -> tuple[Int32s, I
 
 
 def _only_edges(stream: Stream, space: Workspace, scope: Scope, target: int | None, stop: int) -> Usable:
-    usable = _follow_legs(stream, space, scope, target, stop)
+    # A detour cannot tell which turn of an edge counts. The edges that are usable without the block hold all.
+    is_broken = stream.breaks_cycle(scope.block)
+    usable = _follow_legs(stream, space, scope._replace(block=()) if is_broken else scope, target, stop)
     space.clean()
     give_back(space)
-    return usable
+    if not is_broken:
+        return usable
+    legs = [stream.without(scope.block, leg, with_detours=False) for leg in usable.legs]
+    return Usable(legs, sum(int(np.count_nonzero(np.unpackbits(it.words.view(np.uint8)))) for it in legs))
 
 
 def _follow_legs(stream: Stream, space: Workspace, scope: Scope, target: int | None, stop: int) -> Usable:

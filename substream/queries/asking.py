@@ -1,20 +1,10 @@
 """What questions share: the ids that they are given, and the page that they show."""
 
-from collections.abc import Sequence
-
-import numpy as np
-
 from substream.errors import invalid_parameter
 from substream.parameters.for_questions import Page, PathOptions
-from substream.terms import Id
+from substream.passes.scope import ids_of
 
-
-def ids_of(given: Id | Sequence[Id] | None) -> list[str]:
-    if isinstance(given, str):
-        return [given]
-    if isinstance(given, int | np.integer):
-        return [str(given)]
-    return [] if given is None else [str(vertex) for vertex in given]
+__all__ = ["ids_of", "page", "unusual_metric"]
 
 
 def page(length: int, asked: Page) -> tuple[int, int]:

@@ -11,12 +11,13 @@ from substream.machine.arrays import Int32s
 from substream.machine.sorting import least_first
 from substream.parameters.for_questions import DistanceOptions
 from substream.passes.gauge import clock_for
+from substream.passes.last_edges import LastEdges
 from substream.passes.scope import scope_of
 from substream.passes.search import search
 from substream.passes.several_sources import best_of
 from substream.passes.stream import Streams
 from substream.queries.asking import ids_of, page
-from substream.results.columns import Dates, Ticks, vertex_columns
+from substream.results.columns import Dates, Ticks, time_columns, vertex_columns
 from substream.results.result import Columns, Distances
 from substream.terms import POINTS_IN_TIME, Id
 from substream.versions.contents import Contents
@@ -35,16 +36,17 @@ def distances(streams: Streams, source: Id | Sequence[Id] | None, asked: Distanc
     stream, role = (streams.inbound, "target") if source is None else (streams.outbound, "source")
     scope = scope_of(graph, asked)
     most = None if max_distance is None else _most(graph, metric, max_distance)
+    last = LastEdges(stream) if asked["via"] else None
     about: dict[str, Any]
     if len(ids) == 1:
         vertex, givers = graph.vertices.require(ids[0], role), None
-        vertices, found = search(stream, vertex, metric, scope)
+        vertices, found = search(stream, vertex, metric, scope, last)
         number = stream.substream(vertex)
         substream = {"id": number, "edges": stream.side.sizes.item(number)}
         about = {"metric": metric, role: ids[0], "reached": 0, "substream": substream}
     else:
         sources = [graph.vertices.require(it, role) for it in sorted(set(ids))]
-        vertices, found, givers = best_of(stream, sources, metric, scope)
+        vertices, found, givers = best_of(stream, sources, metric, scope, last)
         about = {"metric": metric, "sources": list(dict.fromkeys(ids)), "reached": 0, "substream": None}
     if most is not None:
         near = found <= most
@@ -67,7 +69,13 @@ def distances(streams: Streams, source: Id | Sequence[Id] | None, asked: Distanc
         made["distance"] = Ticks(ticks, clock_for(graph, metric))
         if graph.clock.unit and metric in POINTS_IN_TIME:
             made["time"] = Dates(ticks, graph.clock)
-        return made if givers is None else made | vertex_columns("source", graph.vertices, givers[order])
+        if givers is not None:
+            made |= vertex_columns("source", graph.vertices, givers[order])
+        if last:
+            via, departure, arrival = last.to(vertices.take(order))
+            made |= vertex_columns("via", graph.vertices, via)
+            made |= time_columns(graph.clock, departure=departure, arrival=arrival)
+        return made
 
     return Distances(about, end - first, columns)
 

@@ -44,6 +44,9 @@ def number_texts(ticks: Int64s, decimals: int) -> Texts:
 
 def lines(columns: list[Pieces], around: list[str], first: bytes = b"") -> Array:
     """`first`, then each row: a cell of each column, with the texts of `around` before, between and after."""
+    if len(columns) > _MOST_COLUMNS:
+        front = _as_one(columns[:_MOST_COLUMNS], around[1:_MOST_COLUMNS])
+        return lines([front, *columns[_MOST_COLUMNS:]], [around[0], *around[_MOST_COLUMNS:]], first)
     pieces = [text.encode() for text in around]
     offsets = np.cumsum([0, *map(len, pieces)])
     size = sum(int(cells.ends.sum() - cells.starts.sum()) for cells in columns)
@@ -56,6 +59,12 @@ def lines(columns: list[Pieces], around: list[str], first: bytes = b"") -> Array
         padded, offsets, np.frombuffer(b"".join(pieces) + bytes(SLACK), np.uint8), written[len(first) :]
     )
     return written[:size]
+
+
+def _as_one(columns: list[Pieces], between: list[str]) -> Pieces:
+    sizes = np.sum([cells.ends - cells.starts for cells in columns], axis=0) + len("".join(between).encode())
+    utf8 = np.concatenate([lines(columns, ["", *between, ""]), np.zeros(SLACK, np.uint8)])
+    return Pieces.of(Texts(frozen(np.concatenate([[0], np.cumsum(sizes)])), frozen(utf8)))
 
 
 def csv_lines(columns: list[Pieces], first: bytes = b"", ending: str = "\n") -> bytes:

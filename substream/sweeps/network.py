@@ -28,6 +28,10 @@ def whole_network(graph: Contents, scope: Scope, inbound: bool) -> Network:
     edges = graph.edges()
     if (scope.start, scope.end) != graph.extent[:2]:
         edges = edges.take((edges.departure >= scope.start) & (edges.arrival <= scope.end))
+    if scope.block:
+        is_open = np.ones(graph.vertices.count, np.bool_)
+        is_open[list(scope.block)] = False
+        edges = edges.take(is_open.take(edges.tail))
     if inbound:
         edges = edges.take(slice(None, None, -1))
         edges = by_departure(Edges(edges.head.copy(), edges.tail.copy(), ~edges.arrival, ~edges.departure))

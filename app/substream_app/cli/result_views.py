@@ -53,12 +53,16 @@ def _distances(distances: Distances, rows: list[Row], graph: dict[str, Any]) -> 
     if not rows:
         return [note(summary)]
     title = _TITLES.get(metric, metric.replace("_", " "))
+    if metric in POINTS_IN_TIME or "via" in rows[0]:
+        summary += _zone(graph)
     if metric in POINTS_IN_TIME:
-        cells, summary = _moments(rows, "distance", "time"), summary + _zone(graph)
+        cells = _moments(rows, "distance", "time")
     else:
         cells = [_length(row["distance"], metric, graph) for row in rows]
     columns = [*_vertices(rows, "vertex", "name"), Column(title, cells, numeric=True)]
-    columns += _vertices(rows, "source", "source_name")
+    columns += _vertices(rows, "source", "source_name") + _vertices(rows, "via", "via_name")
+    for end in ("departure", "arrival") if "via" in rows[0] else ():
+        columns.append(Column(end, _moments(rows, end, f"{end}_time"), numeric=True))
     return [*table_lines(columns), note(summary + _cut(rows, distances.reached))]
 
 

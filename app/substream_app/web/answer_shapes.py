@@ -28,6 +28,15 @@ class Distance(Vertex):
     time: Date = None
     source: str | None = Field(None, description="With several sources: the one that gives the distance")
     source_name: StopName = None
+    via: str | None = Field(
+        None,
+        description="With `via`: the vertex before this one on a best walk; with `target`, the one after",
+    )
+    via_name: StopName = None
+    departure: Exact = Field(None, description="With `via`: of the edge between the two")
+    arrival: Exact = None
+    departure_time: Date = None
+    arrival_time: Date = None
 
 
 class Substream(Shape):
