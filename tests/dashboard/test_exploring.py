@@ -23,14 +23,20 @@ OVERVIEW = "/#/graphs/ferries"
 VERTEX = f"{OVERVIEW}/vertex?id=Alder+Quay"
 PATH = f"{OVERVIEW}/path?source=Alder+Quay&target=Tern+Rock"
 VIEWS = {
-    f"{OVERVIEW}?measure=reach": {"Edges over time": "edges", "Ranking": "reach", "Index": "vertices"},
-    f"{VERTEX}&metric=hops": {
+    f"{OVERVIEW}?measure=reach": {"Edges over time": "edges", "Ranking": "reach"},
+    f"{OVERVIEW}/index?direction=in": {"Index": "vertices"},
+    f"{VERTEX}&metric=hops&block=Birch+Bay": {
+        "Spreading tree": "via",
         "Distances": "distance",
         "Vertices reached over time": "reach",
         "Closeness over time": "closeness",
     },
     PATH: {"Best path": "source", "Connections": "departure"},
 }
+
+
+def cards_of(view):
+    return 5 if "/vertex" in view else 2 if "/index" in view else 3
 
 
 def ids(answer):
@@ -60,7 +66,7 @@ def test_dragging_sets_the_window_and_back_undoes_it(page, service):
 def test_the_keyboard_alone_leads_from_a_search_to_a_path(page, service):
     def tab_to(target):
         expect(target).to_be_visible()
-        for _ in range(40):
+        for _ in range(60):
             page.keyboard.press("Tab")
             if target.evaluate("it => it === document.activeElement"):
                 return
@@ -78,7 +84,7 @@ def test_the_keyboard_alone_leads_from_a_search_to_a_path(page, service):
     expect(page.get_by_role("listbox").get_by_role("option")).to_have_text(matches)
     page.keyboard.press("ArrowDown")
     page.keyboard.press("Enter")
-    settled(page, 4)
+    settled(page, 5)
     farthest = ids(service.ask("ferries", "distances", source=matches[1]))[-1]
     tab_to(card(page, "Distances").get_by_role("link", name=farthest))
     page.keyboard.press("Enter")
@@ -104,7 +110,7 @@ def test_distances_read_as_their_metric_suggests(page, service, name):
         expect(column(distances, 2)).to_have_text(texts)
     enter(page, "Longest wait", "1h")
     expect(column(distances, 1)).to_have_text(["b"])
-    distances.get_by_label("Walks").select_option("To this vertex")
+    page.get_by_label("Walks").select_option("To this vertex")
     expect(distances).to_contain_text("No other vertex reaches this one")
 
 
@@ -135,7 +141,7 @@ def test_long_lists_come_a_page_at_a_time(page, service, name):
 def test_each_download_is_what_its_curl_command_gives(page, view):
     require(which("curl"), "curl is not on the PATH")
     page.goto(f"{view}&start=2025-06-02T07:00")
-    settled(page, 4 if "vertex" in view else 3)
+    settled(page, cards_of(view))
     for title, heading in VIEWS[view].items():
         command = [*shlex.split(curl_of(card(page, title))), "--noproxy", "*", "-H", "Accept: text/csv"]
         download = csv_of(page, card(page, title))
@@ -146,7 +152,7 @@ def test_each_download_is_what_its_curl_command_gives(page, view):
 @pytest.mark.parametrize("view", VIEWS)
 def test_each_view_fits_a_phone_and_follows_the_dark_scheme(page, view):
     page.goto(view)
-    settled(page, 4 if "vertex" in view else 3)
+    settled(page, cards_of(view))
     page.set_viewport_size({"width": 360, "height": 700})
     page.emulate_media(color_scheme="dark")
     expect(page.locator("html")).to_have_css("background-color", "rgb(15, 21, 26)")
@@ -209,14 +215,14 @@ def test_errors_are_told_in_words_with_a_way_out(page, refusals):
     page.goto(f"{OVERVIEW}/vertex?id=Birch")
     expect(page.get_by_role("alert")).to_contain_text("The graph has no vertex 'Birch'")
     button(page, "Birch Bay").click()
-    settled(page, 4)
+    settled(page, 5)
     enter(page, "Start", "breakfast")
-    expect(card(page, "Edges over time").get_by_role("alert")).to_contain_text("start is 'breakfast'")
+    expect(card(page, "Edges over time").get_by_role("alert")).to_contain_text("“Start” is 'breakfast'")
     button(page, "Use all the time").click()
-    settled(page, 4)
+    settled(page, 5)
     enter(page, "Start", "2030-01-01")
     expect(page.get_by_text("The window lies outside the graph's time.")).to_be_visible()
-    settled(page, 4)
+    settled(page, 5)
     page.goto("/#/graphs/absent")
     expect(page.get_by_role("alert")).to_contain_text("absent")
 

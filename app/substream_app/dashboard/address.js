@@ -3,16 +3,20 @@
 
 const watchers = new Set();
 
-/** A query string without the empty values. Colons stay, so that times remain readable. */
+/** A query string without the empty values. A list repeats its name. Colons stay, so that times remain readable. */
 export function queryOf(values) {
-  const given = Object.entries(values).filter(([, value]) => (value ?? "") !== "");
+  const given = Object.entries(values)
+    .flatMap(([name, value]) => [value].flat().map((each) => [name, each]))
+    .filter(([, value]) => (value ?? "") !== "");
   const text = new URLSearchParams(given).toString().replaceAll("%3A", ":").replaceAll("%2C", ",");
   return text && `?${text}`;
 }
 
 export function address() {
   const [, path, query] = location.hash.match(/^#?([^?]*)(.*)$/);
-  return { path: path.split("/").filter(Boolean), settings: Object.fromEntries(new URLSearchParams(query)) };
+  const given = new URLSearchParams(query);
+  const lists = given.has("block") && { block: given.getAll("block") };
+  return { path: path.split("/").filter(Boolean), settings: { ...Object.fromEntries(given), ...lists } };
 }
 
 export const link = (path, settings = {}) => `#/${path.join("/")}${queryOf(settings)}`;
@@ -27,9 +31,9 @@ export function go(path, settings) {
   location.hash = link(path, settings);
 }
 
-/** Ask another question, to which the page and the connection chosen for the last one do not apply. */
+/** Ask another question, to which the page and the connection or chain chosen for the last one do not apply. */
 export function change(changes) {
-  location.hash = linkWith({ page: null, leave: null, arrive: null, ...changes });
+  location.hash = linkWith({ page: null, leave: null, arrive: null, chain: null, ...changes });
 }
 
 /** Call `watcher` with the address now and after each change, until `signal` aborts. */

@@ -16,6 +16,19 @@ function decimalText(ticks, decimals, group) {
   return `${ticks < 0n ? "-" : ""}${shown}${fraction && `.${fraction}`}`;
 }
 
+/** A time or a length as the page prints it, in a form that the service reads. Other text stays as it is. */
+export function forService(text) {
+  const [, day, month, year, time = "00:00"] = text.match(/^(\d\d?) (\w{3}) (\d{1,4})(?:,? (\d\d:.+))?$/) ?? [];
+  if (MONTHS.includes(month)) {
+    const padded = (number, digits) => String(number).padStart(digits, "0");
+    return `${padded(year, 4)}-${padded(MONTHS.indexOf(month) + 1, 2)}-${padded(day, 2)}T${time}`;
+  }
+  return text
+    .replace(/ hops?$/, "")
+    .replace(/^-?[1-9]\d{0,2}(,\d{3})+(\.\d+)?$/, (grouped) => grouped.replaceAll(",", ""))
+    .replace(/^(\d+) ?years?\b/, (_, years) => `${BigInt(years) * 365n} days`);
+}
+
 function offsetFormat(timeZone) {
   try {
     return new Intl.DateTimeFormat("en", { timeZone, timeZoneName: "longOffset" });

@@ -12,6 +12,11 @@ export const compact = (number) =>
   number && number < 1e-4 ? number.toExponential(1) : COMPACT.format(number);
 export const capitalized = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 
+export function shortened(text, room) {
+  const letters = [...text];
+  return letters.length > room ? `${letters.slice(0, room - 1).join("")}…` : text;
+}
+
 export function percent(part, whole) {
   const text = PERCENT.format(whole ? part / whole : 0);
   return text === "100%" && part < whole ? "over 99%" : text;
@@ -41,9 +46,16 @@ export const METRICS = {
   hops: "Fewest hops",
 };
 
+export const DIRECTIONS = { out: "Outbound", in: "Inbound" };
+
 export const isPointInTime = (metric) => metric === "earliest_arrival" || metric === "latest_departure";
 
 export function distanceText(clock, metric, distance) {
   if (metric === "hops") return counted(Number(distance), "hop");
   return isPointInTime(metric) ? clock.moment(distance) : clock.duration(distance);
+}
+
+export function noneReached({ direction, start, end, block }) {
+  const fact = direction === "in" ? "No other vertex reaches this one" : "This vertex reaches no other";
+  return `${fact}${start || end ? " in the window" : ""}${block ? " with these blocks" : ""}.`;
 }

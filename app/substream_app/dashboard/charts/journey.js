@@ -1,15 +1,11 @@
 // A path along a time axis: a row for each vertex, a slope for each edge, a dashed line for each wait.
 
 import { svg } from "../dom.js";
+import { shortened } from "../words.js";
 import { drawing } from "./drawing.js";
 import { timeMarks } from "./time-axis.js";
 
 const [TOP, RIGHT, LETTER] = [34, 28, 7.2];
-
-function shortened(text, room) {
-  const letters = [...text];
-  return letters.length > room ? `${letters.slice(0, room - 1).join("")}…` : text;
-}
 
 export function journey(clock, edges) {
   const stops = [edges[0].source_name || edges[0].source, ...edges.map((it) => it.target_name || it.target)];

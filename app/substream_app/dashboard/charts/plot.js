@@ -1,4 +1,4 @@
-// One series as bars or as a line, with a readout that follows the pointer or the arrow keys.
+// A series as bars or as a line, with a readout that follows the pointer or the arrow keys.
 
 import { el } from "../dom.js";
 import uPlot from "../vendor/uplot/uPlot.esm.js";
@@ -54,10 +54,11 @@ function stepWithKeys(chart, { xs, ys }) {
 
 /**
  * `range` holds the first and last x, `marks(first, last, width)` labels that axis, and `describe(index)`
- * gives a point's value and place in words. `onReady` receives the uPlot once it is laid out.
+ * gives a point's value and place in words. `before` holds other ys to compare with, as a dashed line.
+ * `onReady` receives the uPlot once it is laid out.
  */
 export function plot(options) {
-  const { label, shape, xs, ys, range, describe, height = 200, onReady } = options;
+  const { label, shape, xs, ys, before, range, describe, height = 200, onReady } = options;
   return drawing((box, width) => {
     const colorOf = (name) => getComputedStyle(box).getPropertyValue(`--${name}`).trim();
     const readout = el("div", { class: "readout", "aria-live": "polite" });
@@ -84,7 +85,8 @@ export function plot(options) {
       series: [{}, seriesOf(shape, colorOf("chart"), width / xs.length, xs.length === 1)],
       hooks: { setCursor: [showReadout], ready: onReady ? [onReady] : [] },
     };
-    const chart = new uPlot(settings, [xs, ys], box);
+    if (before) settings.series.push({ stroke: colorOf("wait"), width: 2, dash: [6, 4], points: { show: false } });
+    const chart = new uPlot(settings, before ? [xs, ys, before] : [xs, ys], box);
     Object.assign(chart.over, { tabIndex: 0, role: "group", ariaLabel: `${label}. Arrow keys read it.` });
     chart.over.append(readout);
     stepWithKeys(chart, options);

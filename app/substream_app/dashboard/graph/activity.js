@@ -63,6 +63,16 @@ function chart(clock, bins, chosen) {
   });
 }
 
+/** There the card would fill the first screen. Its summary still tells what is set. */
+function foldedOnPhones(card, lifetime) {
+  const summary = el("summary");
+  watch(lifetime, ({ settings: { start, end, max_wait } }) => {
+    const limits = [start && `from ${start}`, end && `to ${end}`, max_wait && `waits up to ${max_wait}`];
+    summary.textContent = `Window: ${limits.filter(Boolean).join(", ").replace(/(?<=\d)T/g, " ") || "all the time"}`;
+  });
+  return el("details", { class: "window", open: !matchMedia("(width < 36rem)").matches }, summary, card);
+}
+
 export function activityPanel(view, lifetime) {
   const { graph, clock } = view;
   const card = panel(lifetime, {
@@ -91,6 +101,6 @@ export function activityPanel(view, lifetime) {
       ];
     },
   });
-  card.classList.add("window");
-  return card;
+  card.classList.add("one-line");
+  return foldedOnPhones(card, lifetime);
 }

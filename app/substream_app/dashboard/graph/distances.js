@@ -1,46 +1,48 @@
-// A vertex's distances in any metric. Each row leads to its path.
+// A vertex's distances in any metric: how they are distributed, and rows that lead to their paths.
 
 import { askExactly, withParameters } from "../api.js";
+import { histogram } from "../charts/histogram.js";
 import { el, note, nothing } from "../dom.js";
 import { choiceSetting, figures } from "../parts/fields.js";
-import { panel } from "../parts/panel.js";
+import { onceForEach, panel } from "../parts/panel.js";
 import { pageRows, pager, table, vertexLabel } from "../parts/table.js";
-import { METRICS, count, distanceText, percent, score } from "../words.js";
+import { METRICS, count, distanceText, noneReached, percent, score } from "../words.js";
+import { distanceBins } from "./distributions.js";
 
-const DIRECTIONS = { out: "From this vertex", in: "To this vertex" };
+const QUANTITIES = {
+  fastest: "the duration of the fastest walk",
+  earliest_arrival: "earliest arrival",
+  latest_departure: "latest departure",
+  shortest: "least time in transit",
+  hops: "fewest hops",
+};
 
 export function distancesPanel(view, id, lifetime) {
   const { graph, clock } = view;
   const ends = ({ direction }, other) =>
     direction === "in" ? { source: other, target: id } : { source: id, target: other };
-  // Turning a page leaves the closeness as it is, and on a large graph it costs as much as the page.
-  let known = {};
+  const [closenessOnce, binsOnce] = [onceForEach(), onceForEach()];
   const closenessOf = async (settings, signal) => {
     const request = view.walkRequest("closeness", settings, { vertex: id, direction: settings.direction });
-    const question = JSON.stringify(request);
-    if (known.question !== question) known = { question, ...(await askExactly(request, signal)).results[0] };
-    return known.closeness;
+    return (await closenessOnce(request, () => askExactly(request, signal))).results[0].closeness;
   };
   return panel(lifetime, {
     title: "Distances",
-    controls: [
-      choiceSetting(lifetime, "metric", "Metric", METRICS),
-      choiceSetting(lifetime, "direction", "Walks", DIRECTIONS),
-    ],
+    controls: choiceSetting(lifetime, "metric", "Metric", METRICS),
     alsoOn: ["page"],
     request: (settings) =>
       view.walkRequest("distances", settings, { ...ends(settings), metric: settings.metric }),
-    load: (request, { settings, signal }) =>
-      Promise.all([
+    load: async (request, { settings, signal }) => {
+      const [page, closeness] = await Promise.all([
         askExactly(withParameters(request, pageRows(settings)), signal),
         closenessOf(settings, signal),
-      ]),
-    render: ([{ metric, reached, results }, closeness], settings) => {
+      ]);
+      const bins = page.reached && (await binsOnce(request, () => distanceBins(clock, request, page, signal)));
+      return { ...page, closeness, bins };
+    },
+    render: ({ metric, reached, results, closeness, bins }, settings) => {
       const isInbound = settings.direction === "in";
-      if (!reached) {
-        const fact = isInbound ? "No other vertex reaches this one" : "This vertex reaches no other";
-        return nothing(settings.start || settings.end ? `${fact} in the window.` : `${fact}.`);
-      }
+      if (!reached) return nothing(noneReached(settings));
       const pathLink = ({ vertex, name }) => {
         const href = view.link("path", { ...ends(settings, vertex), metric: settings.metric });
         return el("a", { href }, vertexLabel(vertex, name));
@@ -55,6 +57,7 @@ export function distancesPanel(view, id, lifetime) {
           "Of all others": percent(reached, graph.vertices - 1),
           Closeness: score(closeness),
         }),
+        histogram(`Vertices by ${QUANTITIES[metric]}`, bins),
         table(columns, results),
         pager(settings, reached),
         note("Click a row to see its path."),

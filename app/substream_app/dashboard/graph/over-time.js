@@ -3,10 +3,10 @@
 import { askExactly, withParameters } from "../api.js";
 import { plot } from "../charts/plot.js";
 import { roundLength, timeAxis } from "../charts/time-axis.js";
-import { note, nothing } from "../dom.js";
+import { el, note, nothing } from "../dom.js";
 import { textSetting } from "../parts/fields.js";
 import { panel } from "../parts/panel.js";
-import { score, vertices } from "../words.js";
+import { count, percent, score, vertices } from "../words.js";
 
 const SPREAD_BINS = 200;
 const NO_TIME = "The window holds none of the graph's time.";
@@ -16,27 +16,51 @@ function lineOverTime(clock, rows, options) {
   return plot({ shape: "line", height: 190, range, marks: timeAxis(clock), ...options });
 }
 
-export function spreadPanel(view, id, lifetime) {
+function comparison(before, after) {
+  const key = (kind, label, reach) => el("span", { class: `key ${kind}` }, `${label}: `, el("strong", {}, vertices(reach)));
+  return el(
+    "div",
+    { class: "row legend" },
+    key("before", "Before", before),
+    key("after", "After", after),
+    note(before > after ? `${percent(before - after, before)} fewer` : "As many in the end"),
+  );
+}
+
+/** With blocks, the curve without them is drawn too. */
+export function spreadPanel(view, id, lifetime, controls) {
   const { clock } = view;
   return panel(lifetime, {
     title: "Vertices reached over time",
+    controls,
     request: (settings) => view.walkRequest("spread", settings, { source: id, bins: SPREAD_BINS }),
-    render: ({ results }) => {
+    load: (request, { settings, signal }) =>
+      Promise.all([
+        askExactly(request, signal),
+        settings.block && askExactly(withParameters(request, { block: null }), signal),
+      ]),
+    render: ([{ results }, unblocked]) => {
       if (!results.length) return nothing(NO_TIME);
       const [{ start }, { reach }] = [results[0], results.at(-1)];
-      if (!reach) return nothing("Walks from this vertex reach no other.");
+      const before = unblocked?.results.map((row) => row.reach);
+      if (!reach && !before?.at(-1)) return nothing("Walks from this vertex reach no other.");
       const by = (row) => clock.stretch(start, row.end).split(" – ").at(-1);
       const half = results.find((row) => 2 * row.reach >= reach);
       return [
+        before && comparison(before.at(-1), reach),
         lineOverTime(clock, results, {
           label: "Vertices reached over time",
           isWhole: true,
           xs: results.map((row) => clock.position(row.end)),
           ys: results.map((row) => row.reach),
-          describe: (at) => [vertices(results[at].reach), `by ${by(results[at])}`],
+          before,
+          describe: (at) => [
+            vertices(results[at].reach) + (before ? `, and ${count(before[at])} before` : ""),
+            `by ${by(results[at])}`,
+          ],
         }),
         note(
-          `Walks from this vertex reach ${vertices(reach)}`,
+          `${before ? "With the blocks, walks" : "Walks"} from this vertex reach ${vertices(reach)}`,
           reach > 1 ? `, half of them by ${by(half)}.` : ".",
         ),
       ];
@@ -58,7 +82,7 @@ export function timelinePanel(view, id, lifetime) {
   const placeholder = clock.hasUnit ? "e.g. 2h" : "auto";
   return panel(lifetime, {
     title: "Closeness over time",
-    controls: textSetting(lifetime, "length", "Sliding window", { placeholder, class: "length" }),
+    controls: textSetting(lifetime, "length", "Sliding window", { placeholder, class: "length", "data-parameter": "window" }),
     request: (settings) =>
       view.walkRequest("timeline", settings, {
         vertex: id,

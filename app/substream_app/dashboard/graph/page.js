@@ -7,19 +7,18 @@ import { vertexPicker } from "../parts/picker.js";
 import { action, notice, problemBox } from "../parts/problem.js";
 import { counted, vertices } from "../words.js";
 import { activityPanel } from "./activity.js";
+import { blockBar } from "./blocks.js";
+import { overviewTab } from "./overview.js";
 import { pathTab } from "./path.js";
-import { rankingPanel } from "./ranking.js";
 import { substreamsPanel } from "./substreams.js";
 import { vertexTab } from "./vertex.js";
 import { GraphView } from "./view.js";
-
-const overviewTab = (view, signal) =>
-  el("div", { class: "columns" }, rankingPanel(view, signal), substreamsPanel(view, signal));
 
 const TABS = new Map([
   ["", { label: "Overview", build: overviewTab }],
   ["vertex", { label: "Vertex", build: vertexTab }],
   ["path", { label: "Path", build: pathTab }],
+  ["index", { label: "Index", build: substreamsPanel }],
 ]);
 
 const tabOf = ({ path }) => (TABS.has(path[2]) ? path[2] : "");
@@ -49,17 +48,25 @@ function confirmDelete(name) {
   );
 }
 
-const warningsOf = ({ warnings }) =>
+/** A graph cannot be read again from here, so a warning names the parameters that would settle it. */
+function warningNotice({ code, message, remedies }) {
+  const spelled = (remedy) =>
+    Object.entries(remedy).flatMap(([name, value]) => [value].flat().map((each) => `${name}=${each}`));
+  const choices = remedies.map((remedy, at) => [at > 0 && " or ", el("code", {}, spelled(remedy).join(" & "))]);
+  return notice(
+    message,
+    remedies.length > 0 && note("To settle it, upload the file again with ", choices),
+    code !== "uncoded" && el("code", { class: "id" }, code),
+  );
+}
+
+const warningsOf = ({ warning_details: warnings }) =>
   warnings.length > 0 &&
   el(
     "details",
     {},
     el("summary", {}, `${counted(warnings.length, "warning")} from reading the file`),
-    el(
-      "div",
-      { class: "stack" },
-      warnings.map((warning) => notice(warning)),
-    ),
+    el("div", { class: "stack" }, warnings.map(warningNotice)),
   );
 
 function heading({ graph, clock }) {
@@ -83,8 +90,9 @@ function heading({ graph, clock }) {
 function tabBar(view, signal) {
   const links = new Map([...TABS].map(([tab, { label }]) => [tab, el("a", {}, label)]));
   watch(signal, (now) => {
-    const { id, source, target } = now.settings;
-    const carried = { vertex: { id: id ?? source }, path: { source: source ?? id, target } };
+    const { id, source, target, block } = now.settings;
+    const vertex = { id: id ?? source };
+    const carried = { "": block && vertex, vertex, path: { source: source ?? id, target } };
     for (const [tab, anchor] of links) {
       anchor.href = view.link(tab, carried[tab]);
       anchor.ariaCurrent = tab === tabOf(now) ? "page" : null;
@@ -119,7 +127,7 @@ export function graphPage(name, signal) {
     .then((graph) => {
       const view = new GraphView(graph);
       const bar = tabBar(view, signal);
-      fill(page, heading(view), activityPanel(view, signal), bar, tabContent(view, signal, bar));
+      fill(page, heading(view), activityPanel(view, signal), bar, blockBar(signal), tabContent(view, signal, bar));
     })
     .catch((error) => {
       if (signal.aborted) return;

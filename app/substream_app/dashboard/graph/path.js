@@ -10,11 +10,12 @@ import { vertexPicker } from "../parts/picker.js";
 import { action, notice } from "../parts/problem.js";
 import { bar, pageRows, pager, table, vertexLabel } from "../parts/table.js";
 import { METRICS, count } from "../words.js";
+import { chainAsPath, treeRequest } from "./tracing.js";
 
 const lengthOf = (clock, { departure, arrival }) => clock.ticks(arrival) - clock.ticks(departure);
 
 const nearIds = ({ suggestions, parameter }) =>
-  suggestions?.map((id) => action(id, () => change({ [parameter]: id })));
+  parameter === "block" ? null : suggestions?.map((id) => action(id, () => change({ [parameter]: id })));
 
 function endPicker(view, lifetime, end, label) {
   const picker = vertexPicker(view.graph.name, label, (id) => change({ [end]: id }));
@@ -54,25 +55,29 @@ function pathPanel(view, pair, lifetime) {
   return panel(lifetime, {
     title: "Best path",
     request: (settings) => {
+      if (settings.chain) {
+        return treeRequest(view, settings, settings.chain === "in" ? pair.target : pair.source, settings.chain === "in");
+      }
       const request = view.walkRequest("path", settings, { ...pair, metric: settings.metric });
       return settings.leave
         ? withParameters(request, { start: settings.leave, end: settings.arrive })
         : request;
     },
     remedies: nearIds,
-    render: ({ distance, edges }, { leave, start, end, max_wait }) => {
+    render: (answer, { leave, chain, start, end, max_wait, block }) => {
+      const { distance, edges } = chain ? chainAsPath(clock, answer, pair, chain === "in") : answer;
       if (distance === null) {
         const advice = start || end || max_wait ? " A wider window or a longer wait may give one." : "";
-        return nothing(`No path leads there in order of time.${advice}`);
+        return nothing(`No path leads there in order of time${block ? " with these blocks" : ""}.${advice}`);
       }
       if (!edges.length) return nothing("The path begins where it ends. Pick two different vertices.");
       const whole = { departure: edges[0].departure, arrival: edges.at(-1).arrival };
       const inTransit = edges.reduce((sum, edge) => sum + lengthOf(clock, edge), 0n);
       return [
-        leave &&
+        (leave || chain) &&
           notice(
-            "This is the connection that you chose.",
-            action("Show the best of all", () => change({})),
+            leave ? "This is the connection that you chose." : "This is its chain in the spreading tree.",
+            action(leave ? "Show the best of all" : "Show the fastest", () => change(leave ? {} : { metric: null })),
           ),
         figures({
           Departs: clock.moment(whole.departure),
@@ -93,7 +98,7 @@ function connectionsPanel(view, pair, lifetime) {
   const { clock } = view;
   return panel(lifetime, {
     title: "Connections",
-    alsoOn: ["page", "leave", "metric"],
+    alsoOn: ["page", "leave", "metric", "chain"],
     remedies: nearIds,
     request: (settings) => view.walkRequest("profile", settings, pair),
     load: (request, { settings, signal }) => askExactly(withParameters(request, pageRows(settings)), signal),
@@ -101,7 +106,7 @@ function connectionsPanel(view, pair, lifetime) {
       if (!total) return nothing("There are none.");
       const longest = Math.max(...results.map((row) => Number(lengthOf(clock, row))));
       const choose = ({ departure, arrival }) => {
-        const href = linkWith({ leave: departure, arrive: arrival });
+        const href = linkWith({ leave: departure, arrive: arrival, chain: null });
         const current = departure === settings.leave && "true";
         return el("a", { href, "aria-current": current, "data-focus": departure }, clock.moment(departure));
       };

@@ -1,18 +1,21 @@
-// The ranking, as a table with bars.
+// The ranking: how its measure is distributed, and a table with bars.
 
-import { watch } from "../address.js";
-import { ask, cancelJob, finish, isOpen, send, sendPatiently, withParameters } from "../api.js";
+import { change, watch } from "../address.js";
+import { withParameters } from "../api.js";
+import { histogram } from "../charts/histogram.js";
 import { el, note } from "../dom.js";
 import { choiceSetting, textSetting } from "../parts/fields.js";
-import { panel } from "../parts/panel.js";
+import { onceForEach, panel } from "../parts/panel.js";
+import { action, notice } from "../parts/problem.js";
 import { bar, pageRows, pager, table, vertexLabel } from "../parts/table.js";
-import { METRICS, count, score } from "../words.js";
+import { DIRECTIONS, METRICS, count, score } from "../words.js";
+import { blockButton, blocksOf } from "./blocks.js";
+import { scoreBins } from "./distributions.js";
 import { MEASURES, rankingQuestion } from "./measures.js";
+import { rankingAsker } from "./ranking-jobs.js";
 
 const LENGTHS = { best: "Top 100", thousand: "Top 1,000", all: "All" };
-const SHORT_GRAPH = 1000;
-
-const DIRECTIONS = { out: "Outbound", in: "Inbound" };
+const [SHORT_GRAPH, QUICK_WORK] = [1000, 1e10];
 
 /** The best hundred of a large graph take seconds, and all of it may take hours. */
 function lengthOf({ vertices }, { top }) {
@@ -20,22 +23,11 @@ function lengthOf({ vertices }, { top }) {
   return top === "thousand" ? 1000 : 100;
 }
 
-/** A job that this card began is cancelled once the question changes, or the next would wait behind it. */
-async function askRanking(graph, request, signal, onJob) {
-  const earlier = await ask({ route: "jobs", parameters: { graph: graph.name } }, signal);
-  // Not to be aborted, since only its answer tells which job it began.
-  const response = await send(withParameters(request, { wait: 0 }));
-  if (response.status !== 202) return response.json();
-  const job = await response.json();
-  try {
-    await finish(job, signal, onJob);
-  } finally {
-    const isOurs = !earlier.results.some((other) => other.id === job.id && isOpen(other));
-    // A key for queries may not cancel, and the job then just runs on.
-    if (isOurs && signal.reason === "superseded") await cancelJob(job).catch(() => {});
-  }
-  return (await sendPatiently(request, signal, onJob)).json();
-}
+/** Only closeness has a way to the best few that does not rank all. */
+const ranksAll = (graph, settings) =>
+  (settings.measure ?? "closeness") !== "closeness" ||
+  lengthOf(graph, settings) === graph.vertices ||
+  graph.vertices * graph.edges <= QUICK_WORK;
 
 function rankingControls({ graph, clock }, lifetime) {
   const titles = Object.fromEntries(Object.entries(MEASURES).map(([name, { title }]) => [name, title]));
@@ -61,26 +53,23 @@ function rankingControls({ graph, clock }, lifetime) {
 
 export function rankingPanel(view, lifetime) {
   const { graph } = view;
-  let latest = Promise.resolve();
+  const [askRanking, binsOnce] = [rankingAsker(graph), onceForEach()];
   return panel(lifetime, {
     title: "Ranking",
     controls: rankingControls(view, lifetime),
     alsoOn: ["page"],
     request: (settings) =>
       view.walkRequest("ranking", settings, { ...rankingQuestion(settings), limit: lengthOf(graph, settings) }),
-    load: async (request, { settings, signal, onJob }) => {
-      // One at a time, so that a question never joins a job that the last one is about to cancel.
-      const askFor = (rows) => {
-        latest = latest
-          .catch(() => {})
-          .then(() => askRanking(graph, withParameters(request, rows), signal, onJob));
-        return latest;
-      };
-      const rows = { ...pageRows(settings, lengthOf(graph, settings)), numbers: "string" };
+    load: async (request, context) => {
+      const { settings } = context;
+      const askFor = (rows) => askRanking(withParameters(request, rows), context);
+      const rows = pageRows(settings, lengthOf(graph, settings));
       const page = await askFor(rows);
-      return { ...page, best: (rows.offset ? await askFor({ ...rows, limit: 1, offset: 0 }) : page).results[0] };
+      const [best] = (rows.offset ? await askFor({ limit: 1, offset: 0 }) : page).results;
+      const bins = ranksAll(graph, settings) && (await binsOnce(request, () => scoreBins(view.clock, page, askFor)));
+      return { ...page, best, bins };
     },
-    render: ({ measure, metric, direction, samples, results, total, best }, settings) => {
+    render: ({ measure, metric, direction, samples, results, total, best, bins }, settings) => {
       const { title, written, [direction]: meaning } = MEASURES[measure];
       const vertexLink = ({ vertex, name }) =>
         el(
@@ -88,15 +77,29 @@ export function rankingPanel(view, lifetime) {
           { href: view.link("vertex", { id: vertex, direction: settings.direction, metric: settings.metric }) },
           vertexLabel(vertex, name),
         );
+      // The chart of what a block changes needs a vertex to spread from.
+      const blockCell = ({ vertex }) => {
+        const open = [settings.id, ...results.map((row) => row.vertex)].filter(
+          (id) => id && id !== vertex && !blocksOf(settings).includes(id),
+        );
+        return blockButton(settings, vertex, { id: open[0] });
+      };
       const columns = [
         { title: "#", kind: "number rank", cell: (row) => count(row.rank) },
         { title: "Vertex", kind: "vertex", cell: vertexLink },
         { title, kind: "number", cell: (row) => written(row[measure], view.clock, metric) },
         ...(samples ? [{ title: "Standard error", kind: "number", cell: (row) => score(row.standard_error) }] : []),
         { title: "", kind: "bars", cell: (row) => bar(row[measure], best[measure]) },
+        { title: "", kind: "act", cell: blockCell },
       ];
       const shown = Math.min(total, lengthOf(graph, settings));
-      return [table(columns, results), pager(settings, shown), note(meaning)];
+      const distribution = bins
+        ? histogram(`Vertices by ${title.toLowerCase()}`, bins)
+        : notice(
+            "The distribution needs all vertices ranked, which takes longer.",
+            action("Rank all", () => change({ top: "all" })),
+          );
+      return [distribution, table(columns, results), pager(settings, shown), note(meaning)];
     },
   });
 }

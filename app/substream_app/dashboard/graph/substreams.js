@@ -2,9 +2,9 @@
 
 import { plot } from "../charts/plot.js";
 import { note, nothing } from "../dom.js";
-import { figures } from "../parts/fields.js";
+import { choiceSetting, figures } from "../parts/fields.js";
 import { panel } from "../parts/panel.js";
-import { bytes, count, counted, percent, roughly, vertices } from "../words.js";
+import { DIRECTIONS, bytes, count, counted, percent, roughly, vertices } from "../words.js";
 
 function sizesChart(substreams) {
   const marks = () =>
@@ -33,6 +33,7 @@ function sizesChart(substreams) {
 export function substreamsPanel(view, lifetime) {
   return panel(lifetime, {
     title: "Index",
+    controls: choiceSetting(lifetime, "direction", "Walks", DIRECTIONS),
     alsoOn: ["direction"],
     request: () => view.request("index"),
     render: (index, settings) => {

@@ -1,4 +1,4 @@
-// One vertex: whom it reaches, how soon, and how that changes.
+// One vertex: whom it reaches, through whom, how soon, and how that changes.
 
 import { change, mount } from "../address.js";
 import { ask } from "../api.js";
@@ -7,6 +7,7 @@ import { action, problemBox } from "../parts/problem.js";
 import { vertexLabel } from "../parts/table.js";
 import { distancesPanel } from "./distances.js";
 import { spreadPanel, timelinePanel } from "./over-time.js";
+import { treePanel } from "./tracing.js";
 
 const EXAMPLES = 12;
 
@@ -29,11 +30,12 @@ async function cards(view, id, signal) {
   const { results } = await ask(view.request("closeness", { vertex: id, end: view.graph.start }), signal);
   return [
     el("h2", { class: "subject" }, vertexLabel(id, results[0].name)),
+    treePanel(view, { vertex: id, name: results[0].name }, signal),
     el(
       "div",
       { class: "columns" },
-      distancesPanel(view, id, signal),
       el("div", { class: "stack" }, spreadPanel(view, id, signal), timelinePanel(view, id, signal)),
+      distancesPanel(view, id, signal),
     ),
   ];
 }

@@ -2,9 +2,11 @@
 
 import { address, link } from "../address.js";
 import { graphRoute } from "../api.js";
-import { Clock } from "../clock.js";
+import { Clock, forService } from "../clock.js";
 
-const walkLimits = ({ start, end, max_wait }) => ({ start, end, max_wait });
+const walkLimits = ({ start, end, max_wait, block }) => ({ start, end, max_wait, block });
+
+const TYPED = ["start", "end", "max_wait", "floor", "max_distance", "window"];
 
 export class GraphView {
   constructor(graph) {
@@ -12,16 +14,17 @@ export class GraphView {
     this.clock = new Clock(graph);
   }
 
-  request(part, parameters) {
-    return { route: graphRoute(this.graph.name, part), parameters };
+  request(part, parameters = {}) {
+    const typed = TYPED.filter((name) => parameters[name]).map((name) => [name, forService(parameters[name])]);
+    return { route: graphRoute(this.graph.name, part), parameters: { ...parameters, ...Object.fromEntries(typed) } };
   }
 
-  /** A request about walks, which keeps to the window and the longest wait in the address. */
+  /** A request about walks, which keeps to the window, the longest wait and the blocks in the address. */
   walkRequest(part, settings, parameters) {
     return this.request(part, { ...parameters, ...walkLimits(settings) });
   }
 
-  /** A link to one of the graph's tabs that keeps the window. */
+  /** A link to one of the graph's tabs that keeps these too. */
   link(tab, settings) {
     const now = address().settings;
     const path = ["graphs", this.graph.name, tab].filter(Boolean);

@@ -29,14 +29,28 @@ export function textSetting(signal, name, label, attributes) {
   // The `T` of an ISO date suits an address, and a blank suits a reader.
   const readable = (text) => text.replace(/(?<=^\d{4}-\d\d-\d\d)T/, " ");
   const onchange = () => change({ [name]: input.value.trim().replace(/(?<=^\d{4}-\d\d-\d\d) +/, "T") });
-  const input = el("input", { autocomplete: "off", spellcheck: "false", ...attributes, onchange });
+  const usual = { autocomplete: "off", spellcheck: "false", "data-parameter": name, "data-label": label };
+  const input = el("input", { ...usual, ...attributes, onchange });
   input.placeholder = readable(input.placeholder);
   let shown;
   watch(signal, ({ settings }) => {
     if (settings[name] !== shown) input.value = readable(settings[name] ?? "");
+    // Another field may have mended it. If not, the next answer marks it again.
+    input.ariaInvalid = null;
     shown = settings[name];
   });
   return field(label, input);
+}
+
+/** Mark the field that an error is about. In its words, fields get their labels for the service's names. */
+export function inTermsOfFields(error) {
+  const inputOf = (parameter) => document.querySelector(`input[data-parameter="${CSS.escape(parameter)}"]`);
+  const faulty = error.parameter && inputOf(error.parameter);
+  if (!faulty) return error;
+  faulty.ariaInvalid = "true";
+  faulty.closest("details")?.setAttribute("open", "");
+  const labelled = (marked, parameter) => (inputOf(parameter) ? `“${inputOf(parameter).dataset.label}”` : marked);
+  return Object.assign(error, { detail: error.detail.replace(/`(\w+)`/g, labelled) });
 }
 
 /** Labelled figures, from an object of them. */

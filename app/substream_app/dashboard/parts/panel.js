@@ -3,11 +3,21 @@
 import { follow } from "../address.js";
 import { askExactly, urlOf } from "../api.js";
 import { el, fill } from "../dom.js";
+import { inTermsOfFields } from "./fields.js";
 import { action, problemBox } from "./problem.js";
 import { jobReporter } from "./progress.js";
 import { curlBox, downloadCsv } from "./takeaway.js";
 
 const PATIENCE_MS = 400;
+
+/** Keeps what was loaded for the last request, since turning a page leaves much of a card as it is. */
+export function onceForEach() {
+  let known = {};
+  return async (request, load) => {
+    if (known.url !== urlOf(request)) known = { url: urlOf(request), loaded: await load() };
+    return known.loaded;
+  };
+}
 
 /**
  * - `request(settings)` is what the curl command and the CSV file ask for.
@@ -47,7 +57,7 @@ export function panel(lifetime, options) {
     } catch (error) {
       if (signal.aborted) return;
       fill(body);
-      fill(status, problemBox(error, remedies?.(error) ?? action("Try again", refresh)));
+      fill(status, problemBox(inTermsOfFields(error), remedies?.(error) ?? action("Try again", refresh)));
     }
     body.ariaBusy = "false";
   }
