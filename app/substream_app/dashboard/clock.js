@@ -18,7 +18,8 @@ function decimalText(ticks, decimals, group) {
 
 /** A time or a length as the page prints it, in a form that the service reads. Other text stays as it is. */
 export function forService(text) {
-  const [, day, month, year, time = "00:00"] = text.match(/^(\d\d?) (\w{3}) (\d{1,4})(?:,? (\d\d:.+))?$/) ?? [];
+  const [, day, month, year, time = "00:00"] =
+    text.match(/^(\d\d?) (\w{3}) (\d{1,4})(?:,? (\d\d:.+))?$/) ?? [];
   if (MONTHS.includes(month)) {
     const padded = (number, digits) => String(number).padStart(digits, "0");
     return `${padded(year, 4)}-${padded(MONTHS.indexOf(month) + 1, 2)}-${padded(day, 2)}T${time}`;

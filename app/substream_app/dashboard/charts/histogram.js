@@ -59,7 +59,10 @@ export function histogram(label, { scale, isLog, bounds, total, counts }) {
         label,
       }));
     }
-    const all = bounds.map((bound, at) => ({ position: at + (isOneValueEach ? 0.5 : 0), label: written(bound) }));
+    const all = bounds.map((bound, at) => ({
+      position: at + (isOneValueEach ? 0.5 : 0),
+      label: written(bound),
+    }));
     const room = 10 + 7 * Math.max(...all.map((mark) => mark.label.length));
     const every = Math.ceil((room * counts.length) / width);
     return all.filter(({ position }, at) => at % every === 0 && position <= counts.length);

@@ -85,7 +85,8 @@ export function plot(options) {
       series: [{}, seriesOf(shape, colorOf("chart"), width / xs.length, xs.length === 1)],
       hooks: { setCursor: [showReadout], ready: onReady ? [onReady] : [] },
     };
-    if (before) settings.series.push({ stroke: colorOf("wait"), width: 2, dash: [6, 4], points: { show: false } });
+    if (before)
+      settings.series.push({ stroke: colorOf("wait"), width: 2, dash: [6, 4], points: { show: false } });
     const chart = new uPlot(settings, before ? [xs, ys, before] : [xs, ys], box);
     Object.assign(chart.over, { tabIndex: 0, role: "group", ariaLabel: `${label}. Arrow keys read it.` });
     chart.over.append(readout);

@@ -22,7 +22,10 @@ export function stretchedAxis(clock, [first, last], width, times, isInbound) {
   }
   const knots = [...shares.set(first, 0).set(last, 1)].sort(([one], [other]) => one - other);
   const offsetOf = (position) => {
-    const next = Math.max(1, knots.findIndex(([time]) => time >= position));
+    const next = Math.max(
+      1,
+      knots.findIndex(([time]) => time >= position),
+    );
     const [[from, low], [to, high]] = knots.slice(next - 1, next + 1);
     const share = low + ((high - low) * (position - from)) / (to - from);
     return width * ((1 - EVEN_SHARE) * share + (EVEN_SHARE * (position - first)) / (last - first));
@@ -32,7 +35,8 @@ export function stretchedAxis(clock, [first, last], width, times, isInbound) {
   for (const zoom of [0.5, 1, 4, 16]) {
     for (const mark of timeMarks(clock, first, last, width * zoom)) {
       const isClear = ({ position, label }) =>
-        Math.abs(offsetOf(position) - offsetOf(mark.position)) > ((label + mark.label).length * LETTER) / 2 + GAP;
+        Math.abs(offsetOf(position) - offsetOf(mark.position)) >
+        ((label + mark.label).length * LETTER) / 2 + GAP;
       if (marks.every(isClear)) marks.push(mark);
     }
   }

@@ -41,7 +41,9 @@ export function chainTo(branch) {
 export function laidOut(top, isInbound) {
   const most = top.size < MOST_UNFOLDED ? MOST_UNFOLDED : KEPT;
   const sooner = (one, other) => (one.leaves - other.leaves) * (isInbound ? -1 : 1);
-  const bySize = hierarchy(top).descendants().map((node) => node.data);
+  const bySize = hierarchy(top)
+    .descendants()
+    .map((node) => node.data);
   bySize.sort((one, other) => other.size - one.size || sooner(one, other));
   const kept = new Set(bySize.slice(0, most));
   const root = hierarchy(top, (branch) => branch.children.filter((child) => kept.has(child)))

@@ -15,14 +15,18 @@ const nameOf = ({ name, vertex }) => name || vertex;
 /** Give each node its `x` and `y`, and the `fork` at which it leaves its parent. */
 function place(nodes, clock, width, { isInbound, isStretched }) {
   const [root, ...others] = nodes;
-  const times = [...others.flatMap(({ data }) => [data.leaves, data.time]), root.data.time ?? others[0].data.leaves];
+  const times = [
+    ...others.flatMap(({ data }) => [data.leaves, data.time]),
+    root.data.time ?? others[0].data.leaves,
+  ];
   const [first, last] = [Math.min(...times), Math.max(...times)];
   const farSide = Math.min(96, width / 8);
   const [left, across] = [isInbound ? farSide : NEAR_SIDE, width - NEAR_SIDE - farSide];
   const arrivals = others.map(({ data }) => data.time);
-  const axis = isStretched && last > first
-    ? stretchedAxis(clock, [first, last], across, arrivals, isInbound)
-    : evenAxis(clock, [first, last], across);
+  const axis =
+    isStretched && last > first
+      ? stretchedAxis(clock, [first, last], across, arrivals, isInbound)
+      : evenAxis(clock, [first, last], across);
   const xAt = (position) => left + axis.offsetOf(position);
   const rowHeight = Math.min(MOST_ROW_HEIGHT, MOST_HEIGHT / others.length);
   for (const node of nodes) {
@@ -34,7 +38,9 @@ function place(nodes, clock, width, { isInbound, isStretched }) {
 }
 
 const linesTo = (nodes) =>
-  nodes.map(({ parent, fork, x, y }) => (parent ? `M${parent.x} ${parent.y}H${fork}V${y}H${x}` : "")).join("");
+  nodes
+    .map(({ parent, fork, x, y }) => (parent ? `M${parent.x} ${parent.y}H${fork}V${y}H${x}` : ""))
+    .join("");
 
 /** Those of the largest branches that have room. */
 function labels(nodes, width, isInbound, isBlocked) {
@@ -45,9 +51,11 @@ function labels(nodes, width, isInbound, isBlocked) {
     const length = text.length * LETTER;
     const fits = isInbound ? node.x - 7 - length >= 0 : node.x + 7 + length <= width;
     const x = fits === isInbound ? node.x - 7 - length : node.x + 7;
-    const y = node.y + (node.children || !fits ? -5 : 4);
-    const covers = (other) => Math.abs(other.y - y) < LINE && other.x < x + length + 6 && x < other.end + 6;
-    if (taken.length < MOST_LABELS && !taken.some(covers)) taken.push({ x, y, end: x + length, text, node });
+    const isClear = (y) =>
+      !taken.some((other) => Math.abs(other.y - y) < LINE && other.x < x + length + 6 && x < other.end + 6);
+    // Beside a vertex there is room only where no line goes on.
+    const y = (node.children || !fits ? [node.y - 5] : [node.y + 4, node.y - 5]).find(isClear);
+    if (y && taken.length < MOST_LABELS) taken.push({ x, y, end: x + length, text, node });
   }
   return taken.map(({ x, y, end, text, node }) => {
     const kind = `name${isBlocked(node) ? " blocked" : ""}`;
@@ -81,7 +89,8 @@ function nodeAfterKey(key, node, byRow, isInbound) {
 export function spreadingTree({ clock, nodes, isInbound, isStretched, blocked, onChoose }) {
   const isBlocked = (node) => blocked.includes(node.data.vertex);
   const weightOf = ({ data }) =>
-    data.size && Math.ceil(((WEIGHTS.length - 1) * Math.log(data.size + 1)) / Math.log(nodes[0].data.size + 2));
+    data.size &&
+    Math.ceil(((WEIGHTS.length - 1) * Math.log(data.size + 1)) / Math.log(nodes[0].data.size + 2));
   const byRow = nodes.toSorted((one, other) => one.row - other.row);
 
   return drawing((box, width) => {
@@ -95,7 +104,9 @@ export function spreadingTree({ clock, nodes, isInbound, isStretched, blocked, o
     );
     const dots = nodes.toReversed().map((node) => {
       const kind = isBlocked(node) ? "blocked" : node.folded ? "folded" : null;
-      const r = Math.max({ blocked: 4, folded: 1.6 }[kind] ?? 1.2, Math.min(3.5, rowHeight / 4)) + 0.55 * weightOf(node);
+      const r =
+        Math.max({ blocked: 4, folded: 1.6 }[kind] ?? 1.2, Math.min(3.5, rowHeight / 4)) +
+        0.55 * weightOf(node);
       return svg("circle", { class: kind, cx: node.x, cy: node.y, r, "data-vertex": node.data.vertex });
     });
     // A layer of its own, so that the pointer's moves do not paint the whole tree again.
@@ -147,7 +158,11 @@ export function spreadingTree({ clock, nodes, isInbound, isStretched, blocked, o
       },
       onblur: () => show(),
     };
-    const about = { role: "group", tabindex: 0, "aria-label": "The tree. Arrow keys walk it, and Enter clicks." };
+    const about = {
+      role: "group",
+      tabindex: 0,
+      "aria-label": "The tree. Arrow keys walk it, and Enter clicks.",
+    };
     const names = labels(nodes, width, isInbound, isBlocked);
     const frame = el(
       "div",

@@ -68,7 +68,12 @@ function foldedOnPhones(card, lifetime) {
   const summary = el("summary");
   watch(lifetime, ({ settings: { start, end, max_wait } }) => {
     const limits = [start && `from ${start}`, end && `to ${end}`, max_wait && `waits up to ${max_wait}`];
-    summary.textContent = `Window: ${limits.filter(Boolean).join(", ").replace(/(?<=\d)T/g, " ") || "all the time"}`;
+    summary.textContent = `Window: ${
+      limits
+        .filter(Boolean)
+        .join(", ")
+        .replace(/(?<=\d)T/g, " ") || "all the time"
+    }`;
   });
   return el("details", { class: "window", open: !matchMedia("(width < 36rem)").matches }, summary, card);
 }

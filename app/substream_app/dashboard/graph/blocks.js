@@ -14,7 +14,11 @@ export function toggleBlock(vertex, changes) {
 export function blockButton(settings, vertex, changes) {
   const verb = blocksOf(settings).includes(vertex) ? "Unblock" : "Block";
   const about = { type: "button", class: "quiet block", "aria-label": `${verb} ${vertex}` };
-  return el("button", { ...about, "data-focus": `block ${vertex}`, onclick: () => toggleBlock(vertex, changes) }, verb);
+  return el(
+    "button",
+    { ...about, "data-focus": `block ${vertex}`, onclick: () => toggleBlock(vertex, changes) },
+    verb,
+  );
 }
 
 export function blockBar(lifetime) {

@@ -37,7 +37,8 @@ export function distancesPanel(view, id, lifetime) {
         askExactly(withParameters(request, pageRows(settings)), signal),
         closenessOf(settings, signal),
       ]);
-      const bins = page.reached && (await binsOnce(request, () => distanceBins(clock, request, page, signal)));
+      const bins =
+        page.reached && (await binsOnce(request, () => distanceBins(clock, request, page, signal)));
       return { ...page, closeness, bins };
     },
     render: ({ metric, reached, results, closeness, bins }, settings) => {

@@ -8,7 +8,8 @@ const PAGE_ROWS = 2000;
 
 /** Each bound is a query that returns no row, only how many are reached. */
 export async function distanceBins(graphClock, request, { metric, reached: total }, signal) {
-  const scale = metric === "hops" ? countScale() : (isPointInTime(metric) ? momentScale : lengthScale)(graphClock);
+  const scale =
+    metric === "hops" ? countScale() : (isPointInTime(metric) ? momentScale : lengthScale)(graphClock);
   const { clock } = scale;
   const askFor = (more) => askExactly(withParameters(request, more), signal);
   const at = async (offset) => clock.ticks((await askFor({ offset, limit: 1 })).results[0].distance);

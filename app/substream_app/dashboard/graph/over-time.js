@@ -17,7 +17,8 @@ function lineOverTime(clock, rows, options) {
 }
 
 function comparison(before, after) {
-  const key = (kind, label, reach) => el("span", { class: `key ${kind}` }, `${label}: `, el("strong", {}, vertices(reach)));
+  const key = (kind, label, reach) =>
+    el("span", { class: `key ${kind}` }, `${label}: `, el("strong", {}, vertices(reach)));
   return el(
     "div",
     { class: "row legend" },
@@ -82,7 +83,11 @@ export function timelinePanel(view, id, lifetime) {
   const placeholder = clock.hasUnit ? "e.g. 2h" : "auto";
   return panel(lifetime, {
     title: "Closeness over time",
-    controls: textSetting(lifetime, "length", "Sliding window", { placeholder, class: "length", "data-parameter": "window" }),
+    controls: textSetting(lifetime, "length", "Sliding window", {
+      placeholder,
+      class: "length",
+      "data-parameter": "window",
+    }),
     request: (settings) =>
       view.walkRequest("timeline", settings, {
         vertex: id,

@@ -23,7 +23,12 @@ function pairsPanel(view, lifetime) {
     hasCsv: false,
     request: (settings) => {
       const { metric } = rankingQuestion(settings);
-      return view.walkRequest("ranking", settings, { measure: "eccentricity", metric, summary: true, limit: 1 });
+      return view.walkRequest("ranking", settings, {
+        measure: "eccentricity",
+        metric,
+        summary: true,
+        limit: 1,
+      });
     },
     load: async (request, context) =>
       context.settings.pairs && [
@@ -34,7 +39,11 @@ function pairsPanel(view, lifetime) {
       if (!answers) {
         return [
           note("The diameter, and the share of pairs that connect. Each takes a ranking of all vertices."),
-          el("div", { class: "row" }, action("Measure them", () => change({ pairs: 1 }))),
+          el(
+            "div",
+            { class: "row" },
+            action("Measure them", () => change({ pairs: 1 })),
+          ),
         ];
       }
       const [{ metric = "fastest", summary: longest }, { summary: reach }] = answers;
@@ -54,13 +63,27 @@ function pairsPanel(view, lifetime) {
 
 function whatIf(view, lifetime) {
   const picker = vertexPicker(view.graph.name, "Spreading from", (id) => change({ id }));
-  follow(lifetime, ({ settings }) => settings.id, ({ settings }) => picker.show(settings.id ?? ""));
+  follow(
+    lifetime,
+    ({ settings }) => settings.id,
+    ({ settings }) => picker.show(settings.id ?? ""),
+  );
   const build = ({ settings: { block, id } }, signal) => {
     if (!block) return "";
     if (id) return spreadPanel(view, id, signal, picker.node);
-    return el("div", { class: "card" }, picker.node, nothing("Pick a vertex to see what the block changes for it."));
+    return el(
+      "div",
+      { class: "card" },
+      picker.node,
+      nothing("Pick a vertex to see what the block changes for it."),
+    );
   };
-  return mount(el("div", { class: "what-if" }), lifetime, ({ settings }) => settings.block && `${settings.id}`, build);
+  return mount(
+    el("div", { class: "what-if" }),
+    lifetime,
+    ({ settings }) => settings.block && `${settings.id}`,
+    build,
+  );
 }
 
 export const overviewTab = (view, signal) =>

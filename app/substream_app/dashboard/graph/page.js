@@ -52,7 +52,10 @@ function confirmDelete(name) {
 function warningNotice({ code, message, remedies }) {
   const spelled = (remedy) =>
     Object.entries(remedy).flatMap(([name, value]) => [value].flat().map((each) => `${name}=${each}`));
-  const choices = remedies.map((remedy, at) => [at > 0 && " or ", el("code", {}, spelled(remedy).join(" & "))]);
+  const choices = remedies.map((remedy, at) => [
+    at > 0 && " or ",
+    el("code", {}, spelled(remedy).join(" & ")),
+  ]);
   return notice(
     message,
     remedies.length > 0 && note("To settle it, upload the file again with ", choices),
@@ -127,7 +130,14 @@ export function graphPage(name, signal) {
     .then((graph) => {
       const view = new GraphView(graph);
       const bar = tabBar(view, signal);
-      fill(page, heading(view), activityPanel(view, signal), bar, blockBar(signal), tabContent(view, signal, bar));
+      fill(
+        page,
+        heading(view),
+        activityPanel(view, signal),
+        bar,
+        blockBar(signal),
+        tabContent(view, signal, bar),
+      );
     })
     .catch((error) => {
       if (signal.aborted) return;

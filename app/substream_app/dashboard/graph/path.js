@@ -56,7 +56,12 @@ function pathPanel(view, pair, lifetime) {
     title: "Best path",
     request: (settings) => {
       if (settings.chain) {
-        return treeRequest(view, settings, settings.chain === "in" ? pair.target : pair.source, settings.chain === "in");
+        return treeRequest(
+          view,
+          settings,
+          settings.chain === "in" ? pair.target : pair.source,
+          settings.chain === "in",
+        );
       }
       const request = view.walkRequest("path", settings, { ...pair, metric: settings.metric });
       return settings.leave
@@ -77,7 +82,9 @@ function pathPanel(view, pair, lifetime) {
         (leave || chain) &&
           notice(
             leave ? "This is the connection that you chose." : "This is its chain in the spreading tree.",
-            action(leave ? "Show the best of all" : "Show the fastest", () => change(leave ? {} : { metric: null })),
+            action(leave ? "Show the best of all" : "Show the fastest", () =>
+              change(leave ? {} : { metric: null }),
+            ),
           ),
         figures({
           Departs: clock.moment(whole.departure),

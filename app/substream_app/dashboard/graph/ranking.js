@@ -59,14 +59,18 @@ export function rankingPanel(view, lifetime) {
     controls: rankingControls(view, lifetime),
     alsoOn: ["page"],
     request: (settings) =>
-      view.walkRequest("ranking", settings, { ...rankingQuestion(settings), limit: lengthOf(graph, settings) }),
+      view.walkRequest("ranking", settings, {
+        ...rankingQuestion(settings),
+        limit: lengthOf(graph, settings),
+      }),
     load: async (request, context) => {
       const { settings } = context;
       const askFor = (rows) => askRanking(withParameters(request, rows), context);
       const rows = pageRows(settings, lengthOf(graph, settings));
       const page = await askFor(rows);
       const [best] = (rows.offset ? await askFor({ limit: 1, offset: 0 }) : page).results;
-      const bins = ranksAll(graph, settings) && (await binsOnce(request, () => scoreBins(view.clock, page, askFor)));
+      const bins =
+        ranksAll(graph, settings) && (await binsOnce(request, () => scoreBins(view.clock, page, askFor)));
       return { ...page, best, bins };
     },
     render: ({ measure, metric, direction, samples, results, total, best, bins }, settings) => {
@@ -74,7 +78,9 @@ export function rankingPanel(view, lifetime) {
       const vertexLink = ({ vertex, name }) =>
         el(
           "a",
-          { href: view.link("vertex", { id: vertex, direction: settings.direction, metric: settings.metric }) },
+          {
+            href: view.link("vertex", { id: vertex, direction: settings.direction, metric: settings.metric }),
+          },
           vertexLabel(vertex, name),
         );
       // The chart of what a block changes needs a vertex to spread from.
@@ -88,7 +94,9 @@ export function rankingPanel(view, lifetime) {
         { title: "#", kind: "number rank", cell: (row) => count(row.rank) },
         { title: "Vertex", kind: "vertex", cell: vertexLink },
         { title, kind: "number", cell: (row) => written(row[measure], view.clock, metric) },
-        ...(samples ? [{ title: "Standard error", kind: "number", cell: (row) => score(row.standard_error) }] : []),
+        ...(samples
+          ? [{ title: "Standard error", kind: "number", cell: (row) => score(row.standard_error) }]
+          : []),
         { title: "", kind: "bars", cell: (row) => bar(row[measure], best[measure]) },
         { title: "", kind: "act", cell: blockCell },
       ];

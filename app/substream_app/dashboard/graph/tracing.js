@@ -11,9 +11,9 @@ import { vertexLabel } from "../parts/table.js";
 import { count, noneReached, vertices } from "../words.js";
 import { blockButton, blocksOf, toggleBlock } from "./blocks.js";
 
-const [MOST_ROWS, CROWD, LARGEST] = [50_000, 100, 5];
+const [MOST_ROWS, CROWD, LARGEST] = [50_000, 100, 4];
 const WALKS = { out: "From this vertex", in: "To this vertex" };
-const AXES = { fitted: "Stretched if crowded", even: "Even" };
+const AXES = { fitted: "Fitted", even: "Even" };
 const CLICKS = { path: "Opens its chain", block: "Blocks the vertex", zoom: "Zooms into its branch" };
 
 const metricOf = (isInbound) => (isInbound ? "latest_departure" : "earliest_arrival");
@@ -21,7 +21,12 @@ const metricOf = (isInbound) => (isInbound ? "latest_departure" : "earliest_arri
 export function treeRequest(view, settings, id, isInbound) {
   const limit = view.graph.vertices > MOST_ROWS ? MOST_ROWS : null;
   const end = isInbound ? "target" : "source";
-  return view.walkRequest("distances", settings, { [end]: id, metric: metricOf(isInbound), via: true, limit });
+  return view.walkRequest("distances", settings, {
+    [end]: id,
+    metric: metricOf(isInbound),
+    via: true,
+    limit,
+  });
 }
 
 /** What `path` would answer if it chose, of all the best walks, the one in the tree. */
@@ -48,7 +53,12 @@ function largestBranches(nodes, settings) {
     );
   return (
     largest.length > 0 &&
-    el("ul", { class: "row branches", "aria-label": "Largest branches" }, el("li", { class: "note" }, "Largest branches"), largest.map(entry))
+    el(
+      "ul",
+      { class: "row branches", "aria-label": "Largest branches" },
+      el("li", { class: "note" }, "Largest branches"),
+      largest.map(entry),
+    )
   );
 }
 
@@ -59,11 +69,15 @@ function caption({ reached, results }, { nodes, folded, largestFolded }, isStret
       ? "Each vertex hangs from the next on its last chain to this one. "
       : "Each vertex hangs from the one that first reached it. ",
     isStretched && "Time is stretched where much happens. ",
-    "Point at one to see its chain. ",
+    "Point at a vertex to see its chain. ",
     results.length < reached &&
       `These are the ${isInbound ? "last" : "first"} ${count(results.length)} of ${vertices(reached)}. `,
     folded > 0 && [
-      el("strong", {}, `${vertices(folded)} in branches of up to ${count(largestFolded)} ${folded > 1 ? "are" : "is"} folded`),
+      el(
+        "strong",
+        {},
+        `${vertices(folded)} in branches of up to ${count(largestFolded)} ${folded > 1 ? "are" : "is"} folded`,
+      ),
       ` into the rings, and ${count(nodes.length)} are drawn. Zoom into a branch or narrow the window for more. `,
     ],
     settings.max_wait && "With a longest wait, a walk may go on from a contact that the tree does not show.",
@@ -106,7 +120,14 @@ export function treePanel(view, root, lifetime) {
             `This is one branch, with ${count(top.size + 1)} of the ${vertices(answer.reached)}.`,
             action("Show the whole tree", () => change({ branch: null })),
           ),
-        spreadingTree({ clock, nodes, isInbound, isStretched, blocked: blocksOf(settings), onChoose: choose }),
+        spreadingTree({
+          clock,
+          nodes,
+          isInbound,
+          isStretched,
+          blocked: blocksOf(settings),
+          onChoose: choose,
+        }),
         largestBranches(nodes, settings),
         caption(answer, layout, isStretched, settings),
       ];

@@ -15,8 +15,14 @@ export class GraphView {
   }
 
   request(part, parameters = {}) {
-    const typed = TYPED.filter((name) => parameters[name]).map((name) => [name, forService(parameters[name])]);
-    return { route: graphRoute(this.graph.name, part), parameters: { ...parameters, ...Object.fromEntries(typed) } };
+    const typed = TYPED.filter((name) => parameters[name]).map((name) => [
+      name,
+      forService(parameters[name]),
+    ]);
+    return {
+      route: graphRoute(this.graph.name, part),
+      parameters: { ...parameters, ...Object.fromEntries(typed) },
+    };
   }
 
   /** A request about walks, which keeps to the window, the longest wait and the blocks in the address. */

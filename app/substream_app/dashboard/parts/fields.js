@@ -49,7 +49,8 @@ export function inTermsOfFields(error) {
   if (!faulty) return error;
   faulty.ariaInvalid = "true";
   faulty.closest("details")?.setAttribute("open", "");
-  const labelled = (marked, parameter) => (inputOf(parameter) ? `“${inputOf(parameter).dataset.label}”` : marked);
+  const labelled = (marked, parameter) =>
+    inputOf(parameter) ? `“${inputOf(parameter).dataset.label}”` : marked;
   return Object.assign(error, { detail: error.detail.replace(/`(\w+)`/g, labelled) });
 }
 
