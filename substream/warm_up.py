@@ -70,7 +70,7 @@ def _queries() -> None:
             graph.distances(target="a"),
             graph.distances(["a", "b"]),
             graph.distances("a", max_wait=tick),
-            graph.distances(target="a", via=True, block="b"),
+            graph.distances(target="a", via=True, block="0"),
             graph.path("a", "b"),
             graph.path("a", "b", max_wait=tick),
             graph.table(["a", "b", "c"], ["a"]),

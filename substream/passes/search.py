@@ -1,11 +1,11 @@
-"""The distances from one vertex, by the quickest pass that gives them."""
+"""The distances from one vertex, or its best walks to another, by the quickest pass that gives them."""
 
 import numpy as np
 
 from substream.machine.arrays import Int32s, Int64s
 from substream.machine.layout import ANSWER, VALUE
-from substream.passes.arrival_queues import KINDS
-from substream.passes.edge_by_edge import least_keys, needs_walks
+from substream.passes.arrival_queues import KINDS, Walks
+from substream.passes.edge_by_edge import best_walks, least_keys, needs_walks
 from substream.passes.last_edges import LastEdges
 from substream.passes.one_value import (
     fastest_to_few,
@@ -14,12 +14,15 @@ from substream.passes.one_value import (
     least_costs,
     list_marked,
 )
+from substream.passes.path_log import walks_to
 from substream.passes.scope import Scope
 from substream.passes.stream import Stream
 from substream.passes.usable_edges import first_arrivals
 from substream.passes.workspace import give_back
 from substream.progress import checkpoint
 from substream.terms import MIRRORED, POINTS_IN_TIME
+
+NEVER = -1
 
 
 def search(
@@ -50,6 +53,13 @@ def search(
             np.subtract(stream.forever - 1, found, out=found)
         found += stream.graph.index.origin
     return vertices, found
+
+
+def walks_between(stream: Stream, source: int, target: int, metric: str, scope: Scope, ideal: int) -> Walks:
+    """No distance can be less than `ideal`, so a pass may end when it finds that one."""
+    if needs_walks(stream, metric, scope):
+        return best_walks(stream, source, target, metric, scope)
+    return walks_to(stream, source, target, metric, scope, ideal)
 
 
 def _in_one_pass(

@@ -7,8 +7,8 @@ import numpy as np
 from substream.parameters.for_questions import PathOptions
 from substream.passes.edge_by_edge import walk_keys
 from substream.passes.gauge import clock_for
-from substream.passes.pairs import NEVER, walks_between
 from substream.passes.scope import scope_of
+from substream.passes.search import NEVER, walks_between
 from substream.passes.stream import Stream
 from substream.results.columns import time_columns, vertex_columns
 from substream.results.result import Columns, Path

@@ -3,8 +3,8 @@
 import numpy as np
 
 from substream.parameters.for_questions import ProfileOptions
-from substream.passes.pairs import NEVER, walks_between
 from substream.passes.scope import scope_of
+from substream.passes.search import NEVER, walks_between
 from substream.passes.stream import Stream
 from substream.queries.asking import page
 from substream.results.columns import time_columns
