@@ -16,6 +16,7 @@ TimeUnit = Literal["s", "ms", "us", "ns"]
 Strategy = Literal["auto", "sketch", "greedy", "none"]
 
 METRICS: tuple[str, ...] = get_args(Metric)
+MEASURES: tuple[str, ...] = get_args(Measure)
 POINTS_IN_TIME = ("earliest_arrival", "latest_departure")
 MIRRORED = {"earliest_arrival": "latest_departure", "latest_departure": "earliest_arrival"}
 """What these are where time runs backwards."""

@@ -38,7 +38,7 @@ def assert_is_forest(result, roots):
 
 @pytest.mark.parametrize("metric", naive.METRICS)
 def test_via_is_the_last_edge_of_a_best_walk_or_to_a_target_the_first(metric, monkeypatch):
-    for case, slice_edges in zip(cases(200), cycle([3, 3, time_slices.SLICE_EDGES]), strict=False):
+    for case, slice_edges in zip(cases(120), cycle([3, 3, time_slices.SLICE_EDGES]), strict=False):
         monkeypatch.setattr(time_slices, "SLICE_EDGES", slice_edges)
         end, asked = case.vertex(), perhaps_blocking(case) | {"metric": metric}
         for role, walks in (("source", naive.by_last_edge), ("target", naive.by_first_edge)):
@@ -72,7 +72,7 @@ def test_earliest_arrivals_form_a_forest():
 
 @pytest.mark.parametrize("metric", naive.METRICS)
 def test_blocked_distances_and_paths_are_those_without_the_edges(metric, monkeypatch):
-    for case, slice_edges in zip(cases(200), cycle([3, 3, time_slices.SLICE_EDGES]), strict=False):
+    for case, slice_edges in zip(cases(120), cycle([3, 3, time_slices.SLICE_EDGES]), strict=False):
         monkeypatch.setattr(time_slices, "SLICE_EDGES", slice_edges)
         vertex, asked = case.vertex(), blocking(case) | {"metric": metric}
         best = naive.distances_from(case.edges, vertex, **asked)

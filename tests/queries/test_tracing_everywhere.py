@@ -43,6 +43,15 @@ def test_kept_rankings_tell_blocks_apart(service, ferries):
         assert found == list(ferries.ranking(measure="reach", block=block))
 
 
+def test_a_request_takes_a_thousand_blocks_and_no_more(service):
+    asked = {"source": SOURCE, "block": BLOCK * 500}
+    assert service.ask("ferries", "spread", **asked) == service.ask(
+        "ferries", "spread", source=SOURCE, block=BLOCK
+    )
+    response = service.http.get("/v1/graphs/ferries/spread", params=asked | {"block": [SOURCE] * 1001})
+    assert code_of(response, 422) == "invalid_parameter"
+
+
 def test_an_unknown_id_in_a_block_is_not_found(service):
     for route, asked in (("distances", {"source": SOURCE}), ("ranking", {})):
         response = service.http.get(f"/v1/graphs/ferries/{route}", params=asked | {"block": "Birch"})
