@@ -2,11 +2,24 @@
 
 import multiprocessing
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
-from typing import Any, TypeVar
+from statistics import geometric_mean
+from typing import Any, NamedTuple, TypeVar
 
 Outcome = TypeVar("Outcome")
+
+
+class Pair(NamedTuple):
+    ours: float
+    theirs: float
+    at_least: bool = False
+    """The peer was stopped after `theirs` seconds."""
+
+
+def middle(pairs: Sequence[Pair]) -> Pair:
+    """The one with the median ratio. A ranking of a few milliseconds sees only one of the machine's moods."""
+    return sorted(pairs, key=lambda it: it.theirs / it.ours)[len(pairs) // 2]
 
 
 def timed(work: Callable[[], Outcome], runs: int = 1) -> tuple[float, Outcome]:
@@ -51,3 +64,22 @@ def header(*names: str) -> None:
 
 def row(*cells: object) -> None:
     print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def show_ratios(results: dict[str, dict[str, Pair]], peer: str) -> None:
+    """A table per task, from each graph's pairs by task."""
+    for task in dict.fromkeys(task for found in results.values() for task in found):
+        header(task, "Substream", peer, "Ratio")
+        pairs = {name: found[task] for name, found in results.items() if task in found}
+        for name, (ours, theirs, at_least) in pairs.items():
+            row(
+                name,
+                duration(ours),
+                "> " * at_least + duration(theirs),
+                f"{'> ' * at_least}{theirs / ours:,.2f}×",
+            )
+        mean, at_least = (
+            geometric_mean(it.theirs / it.ours for it in pairs.values()),
+            any(it.at_least for it in pairs.values()),
+        )
+        row("**Geometric mean**", "", "", f"**{'> ' * at_least}{mean:,.2f}×**")

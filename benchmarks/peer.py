@@ -16,7 +16,12 @@ from substream.graph import Graph
 from substream.machine.arrays import Array, Floats
 from substream.model.edges import EdgeList
 
-_FASTEST = pytglib.Distance_Type.Fastest
+_METRICS = {
+    "fastest": pytglib.Distance_Type.Fastest,
+    "hops": pytglib.Distance_Type.Minimum_Hops,
+    "shortest": pytglib.Distance_Type.Minimum_Transition_Times,
+    "earliest_arrival": pytglib.Distance_Type.Earliest_Arrival,
+}
 _UNREACHED = 2**62
 
 
@@ -35,16 +40,21 @@ class Peer:
     def _lists(self) -> Any:
         return pytglib.to_incident_lists(self._stream)
 
-    def ranking(self) -> tuple[float, Floats]:
-        seconds, closeness = timed(lambda: pytglib.temporal_closeness(self._stream, _FASTEST))
+    def ranking(self, metric: str = "fastest") -> tuple[float, Floats]:
+        seconds, closeness = timed(lambda: pytglib.temporal_closeness(self._stream, _METRICS[metric]))
         return seconds, np.array(list(closeness))
 
-    def top(self, count: int, most_seconds: float) -> tuple[float, list[float]] | None:
-        """None if it takes longer. It cannot be interrupted, so it runs in a process of its own."""
+    def top(self, count: int) -> tuple[float, Floats]:
+        lists, fastest = self._lists, _METRICS["fastest"]
+        seconds, found = timed(lambda: pytglib.compute_topk_closeness(lists, count, self._interval, fastest))
+        return seconds, np.array([closeness for _, closeness in found])
+
+    def within(self, most_seconds: float, task: str, *arguments: Any) -> tuple[float, Floats] | None:
+        """One of those two, or None if it takes longer. It cannot be interrupted, so it gets a process."""
         with multiprocessing.get_context("spawn").Pool(1) as pool:
-            pool.apply(_prepare_top, (self.path,))
+            pool.apply(_prepare, (self.path,))
             try:
-                return pool.apply_async(_top, (count,)).get(most_seconds)
+                return pool.apply_async(_run, (task, *arguments)).get(most_seconds)
             except multiprocessing.TimeoutError:
                 return None
 
@@ -76,23 +86,24 @@ class Peer:
 
 
 def write_for_peer(graph: EdgeList, path: Path) -> None:
-    """Lines of `tail head time transition`, with our vertex numbers."""
+    """Lines of `tail head time transition`, with our vertex numbers. Times count from the first departure,
+    as TGLib counts earliest arrivals from 0.
+    """
     tail, head, departure, arrival = graph.edges
     options = pyarrow.csv.WriteOptions(include_header=False, delimiter=" ")
-    pyarrow.csv.write_csv(pa.table([tail, head, departure, arrival - departure], list("uvtl")), path, options)
+    pyarrow.csv.write_csv(
+        pa.table([tail, head, departure - departure.min(), arrival - departure], list("uvtl")), path, options
+    )
 
 
 _prepared: list[Peer] = []
 
 
-def _prepare_top(path: Path) -> None:
+def _prepare(path: Path) -> None:
     _prepared.append(Peer(path))
     _prepared[0]._lists  # noqa: B018 (not part of the time)
 
 
-def _top(count: int) -> tuple[float, list[float]]:
-    peer = _prepared[0]
-    seconds, found = timed(
-        lambda: pytglib.compute_topk_closeness(peer._lists, count, peer._interval, _FASTEST)
-    )
-    return seconds, [closeness for _, closeness in found]
+def _run(task: str, *arguments: Any) -> tuple[float, Floats]:
+    outcome: tuple[float, Floats] = getattr(_prepared[0], task)(*arguments)
+    return outcome

@@ -1,20 +1,19 @@
 """Rankings and queries on six public graphs, beside TGLib: `python -m benchmarks.public [GRAPH ...]`."""
 
 import argparse
-import subprocess
-import sys
-from statistics import geometric_mean
-from typing import NamedTuple
+from collections.abc import Callable
+from functools import partial
+from typing import Any
 
 import numpy as np
 
-from benchmarks.graphs import PUBLIC, SCRATCH
-from benchmarks.measure import agree, duration, header, in_turns, row, timed
+from benchmarks.graphs import PUBLIC, SCRATCH, Public
+from benchmarks.measure import Pair, agree, in_turns, middle, show_ratios, timed
 from benchmarks.peer import Peer, write_for_peer
 from benchmarks.service import Service
 from substream.graph import Graph
 from substream.index.settings import IndexSettings
-from substream.model.edges import EdgeList, by_departure
+from substream.model.edges import by_departure
 from substream.reading.options import ReadOptions
 from substream.reading.pipeline import read_edges
 from substream.versions.contents import build_contents
@@ -22,127 +21,105 @@ from substream.warm_up import warm_up
 
 _RUNS, _ROUNDS, _SOURCES, _TOP = 5, 5, 200, 100
 _SMALL = ("CollegeMsg", "Infectious", "Digg", "Venice")
-_AVX2 = [
-    "env",
-    "NUMBA_CPU_NAME=x86-64-v3",
-    "NUMBA_CPU_FEATURES=",
-    sys.executable,
-    "-m",
-    "benchmarks.public",
-    "--alone",
-]
 
 
-class Pair(NamedTuple):
-    ours: float
-    theirs: float
-    at_least: bool = False
-    """TGLib was stopped after `theirs` seconds."""
+class Loaded:
+    def __init__(self, public: Public) -> None:
+        self.edges = read_edges(public.path, ReadOptions(columns=public.columns, directed=public.directed))
+        self.graph = Graph(build_contents(self.edges, IndexSettings()))
 
-
-def middle(pairs: list[Pair]) -> Pair:
-    """The one with the median ratio. A ranking of a few milliseconds sees only one of the machine's moods."""
-    return sorted(pairs, key=lambda it: it.theirs / it.ours)[len(pairs) // 2]
-
-
-def load(name: str) -> tuple[EdgeList, Graph]:
-    edges = read_edges(PUBLIC[name].path, ReadOptions(columns=PUBLIC[name].columns))
-    return edges, Graph(build_contents(edges, IndexSettings()))
-
-
-def rank(edges: EdgeList, graph: Graph, limit: int | None) -> tuple[float, dict[str, float]]:
-    """From the edge arrays as the file has them. A ranking uses nothing of the stored index."""
-    seconds, table = timed(
-        lambda: (by_departure(edges.edges), graph.ranking(limit=limit).to_arrow())[1], _RUNS
-    )
-    return seconds, dict(zip(table["vertex"].to_pylist(), table["closeness"].to_pylist(), strict=True))
-
-
-def compare(name: str, service: Service, top_seconds: float, avx2: bool) -> dict[str, Pair]:
-    edges, graph = load(name)
-    write_for_peer(edges, SCRATCH / "peer.txt")
-    peer = Peer(SCRATCH / "peer.txt")
-    ids = np.array(edges.ids.to_pylist())[peer.labels]
-    scores, rounds = rank(edges, graph, None)[1], []
-
-    def upload_and_rank() -> list[dict[str, object]]:
-        service.upload(name, PUBLIC[name].path, columns=PUBLIC[name].columns)
-        return list(service.ranking(name, summary=True, limit=len(ids))["results"])
-
-    for _ in range(_ROUNDS if name in _SMALL else 1):
-        theirs, closeness = peer.ranking()
-        agree(
-            np.allclose([scores[vertex] for vertex in ids], closeness, rtol=1e-9, atol=0), f"{name}'s ranking"
+    def rank(self, runs: int = _RUNS, **asked: Any) -> tuple[float, dict[str, float]]:
+        """From the edge arrays as the file has them. A ranking uses nothing of the stored index."""
+        seconds, table = timed(
+            lambda: (by_departure(self.edges.edges), self.graph.ranking(**asked).to_arrow())[1], runs
         )
-        rounds.append({"Full ranking": Pair(rank(edges, graph, None)[0], theirs)})
-        if name in _SMALL:
-            seconds, rows = timed(upload_and_rank, _RUNS)
-            agree({it["vertex"]: it["closeness"] for it in rows} == scores, f"{name}'s ranking over HTTP")
-            rounds[-1]["Upload, index and full ranking over HTTP"] = Pair(seconds, theirs)
-    found = {task: middle([it[task] for it in rounds]) for task in rounds[0]}
-    if avx2:
-        seconds, total = map(float, subprocess.check_output([*_AVX2, name]).split())
-        agree(total == sum(scores.values()), f"{name}'s ranking with AVX2")
-        found["Full ranking, AVX2 only"] = Pair(seconds, theirs)
-
-    nodes = np.random.default_rng(0).choice(np.flatnonzero(np.isin(peer.labels, edges.edges.tail)), _SOURCES)
-    sources = ids[nodes].tolist()
-    for node in nodes.tolist():
-        peer.check_query(graph, node, ids)
-    queries = [
-        peer.quicker_queries(nodes.tolist()),
-        lambda: [len(graph.distances(source).to_arrow()) for source in sources],
-        lambda: [graph.distances(source).reached for source in sources],
-    ]
-    per_query, in_order, plain = (seconds / _SOURCES for seconds in in_turns(queries, _RUNS))
-    found["One fastest query"] = Pair(plain, per_query)
-    found["The same, sorted and with ids"] = Pair(in_order, per_query)
-
-    ours, best = rank(edges, graph, _TOP)
-    agree(list(best.items()) == list(scores.items())[:_TOP], f"{name}'s top {_TOP}")
-    if top := peer.top(_TOP, top_seconds):
-        agree(
-            np.allclose(list(best.values()), top[1][:_TOP], rtol=1e-9, atol=0),
-            f"TGLib's top {_TOP} of {name}",
-        )
-    found[f"Exact top {_TOP}"] = Pair(ours, top[0]) if top else Pair(ours, top_seconds, at_least=True)
-    return found
+        return seconds, dict(zip(table["vertex"].to_pylist(), table.columns[2].to_pylist(), strict=True))
 
 
-def show(results: dict[str, dict[str, Pair]]) -> None:
-    for task in dict.fromkeys(task for found in results.values() for task in found):
-        header(task, "Substream", "TGLib", "Ratio")
-        pairs = {name: found[task] for name, found in results.items() if task in found}
-        for name, (ours, theirs, at_least) in pairs.items():
-            row(
-                name,
-                duration(ours),
-                "> " * at_least + duration(theirs),
-                f"{'> ' * at_least}{theirs / ours:,.1f}×",
+class Race(Loaded):
+    def __init__(self, name: str, most_seconds: float) -> None:
+        super().__init__(PUBLIC[name])
+        write_for_peer(self.edges, SCRATCH / "peer.txt")
+        self.name, self.peer, self._most_seconds = name, Peer(SCRATCH / "peer.txt"), most_seconds
+        self.ids = np.array(self.edges.ids.to_pylist())[self.peer.labels]
+
+    def ranking(self) -> dict[str, Pair]:
+        if self.name not in _SMALL:
+            return {"Full ranking": self._beside(self.peer.ranking(), "fastest")}
+        rounds, path, columns = [], PUBLIC[self.name].path, PUBLIC[self.name].columns
+        with Service() as service:
+
+            def upload_and_rank() -> list[dict[str, object]]:
+                service.upload(self.name, path, columns=columns)
+                return list(service.ranking(self.name, summary=True, limit=len(self.ids))["results"])
+
+            for _ in range(_ROUNDS):
+                alone = self._beside(self.peer.ranking(), "fastest")
+                seconds, rows = timed(upload_and_rank, _RUNS)
+                rounds.append((alone, Pair(seconds, alone.theirs)))
+        agree({it["vertex"]: it["closeness"] for it in rows} == self.rank(1)[1], f"{self.name} over HTTP")
+        tasks = ("Full ranking", "Upload, index and full ranking over HTTP")
+        return {task: middle(pairs) for task, pairs in zip(tasks, zip(*rounds, strict=True), strict=True)}
+
+    def by(self, metric: str) -> dict[str, Pair]:
+        return {
+            f"Closeness by {metric}": self._beside(
+                self.peer.within(self._most_seconds, "ranking", metric), metric
             )
-        mean = geometric_mean(it.theirs / it.ours for it in pairs.values())
-        row(
-            "**Geometric mean**",
-            "",
-            "",
-            f"**{'> ' * any(it.at_least for it in pairs.values())}{mean:,.1f}×**",
-        )
+        }
+
+    def query(self) -> dict[str, Pair]:
+        have_edges = np.flatnonzero(np.isin(self.peer.labels, self.edges.edges.tail))
+        nodes, graph = np.random.default_rng(0).choice(have_edges, _SOURCES).tolist(), self.graph
+        sources = self.ids[nodes].tolist()
+        for node in nodes:
+            self.peer.check_query(graph, node, self.ids)
+        queries = [
+            lambda: [len(graph.distances(source).to_arrow()) for source in sources],
+            self.peer.quicker_queries(nodes),
+        ]
+        ours, theirs = (seconds / _SOURCES for seconds in in_turns(queries, _RUNS))
+        return {"One query, sorted and with ids": Pair(ours, theirs)}
+
+    def top(self) -> dict[str, Pair]:
+        (ours, best), theirs = self.rank(limit=_TOP), self.peer.within(self._most_seconds, "top", _TOP)
+        agree(list(best.items()) == list(self.rank(1)[1].items())[:_TOP], f"{self.name}'s top {_TOP}")
+        return {f"Exact top {_TOP}": self._pair(ours, list(best.values()), theirs)}
+
+    def _beside(self, theirs: tuple[float, Any] | None, metric: str) -> Pair:
+        ours, scores = self.rank(metric=metric)
+        return self._pair(ours, [scores[vertex] for vertex in self.ids], theirs)
+
+    def _pair(self, ours: float, scores: list[float], theirs: tuple[float, Any] | None) -> Pair:
+        if theirs is None:
+            return Pair(ours, self._most_seconds, at_least=True)
+        agree(np.allclose(scores, theirs[1][: len(scores)], rtol=1e-9, atol=0), f"closeness on {self.name}")
+        return Pair(ours, theirs[0])
+
+
+TASKS: dict[str, Callable[[Race], dict[str, Pair]]] = {
+    "ranking": Race.ranking,
+    **{metric: partial(Race.by, metric=metric) for metric in ("hops", "shortest", "earliest_arrival")},
+    "query": Race.query,
+    "top": Race.top,
+}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("graphs", nargs="*", default=list(PUBLIC), metavar="GRAPH", help=", ".join(PUBLIC))
-    parser.add_argument("--top-seconds", type=float, default=120, help="when to stop TGLib's top 100")
-    parser.add_argument("--avx2", action="store_true", help="also rank without AVX-512 (x86 only)")
-    parser.add_argument("--alone", action="store_true", help=argparse.SUPPRESS)
+    parser.add_argument("--only", nargs="+", choices=TASKS, default=list(TASKS))
+    parser.add_argument(
+        "--most-seconds", type=float, default=120, help="when to stop TGLib, except in `ranking`"
+    )
     given = parser.parse_args()
-    if given.alone:
-        seconds, scores = rank(*load(given.graphs[0]), None)
-        return print(seconds, sum(scores.values()))
     SCRATCH.mkdir(exist_ok=True)
     warm_up()
-    with Service() as service:
-        return show({name: compare(name, service, given.top_seconds, given.avx2) for name in given.graphs})
+    results = {}
+    for name in given.graphs:
+        race = Race(name, given.most_seconds)
+        results[name] = {title: pair for task in given.only for title, pair in TASKS[task](race).items()}
+    show_ratios(results, "TGLib")
 
 
 if __name__ == "__main__":

@@ -20,7 +20,7 @@ from substream.ranking import top
 from substream.ranking.few_sources import in_lanes
 from substream.reading import pipeline
 from substream.results.rendering import result_csv, result_json
-from substream.sweeps.compiler import Lanes
+from substream.sweeps.compiling.compiler import Lanes
 from substream.sweeps.driver import Driver
 from substream.sweeps.first_arrivals import only_departures
 from substream.sweeps.network import Network

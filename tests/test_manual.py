@@ -13,7 +13,7 @@ from substream_app.settings import Settings
 from tests.processes import PROJECT, Server, environment
 
 EXAMPLE = re.compile(r"```(sh|python)\n(.*?)```\n(?:```(?:csv|json|text)\n(.*?)```)?", re.DOTALL)
-PAGES = [PROJECT / "README.md", *sorted((PROJECT / "docs").rglob("*.md"))]
+PAGES = [*PROJECT.glob("*.md"), *sorted((PROJECT / "docs").rglob("*.md"))]
 
 
 @pytest.fixture(scope="module")
@@ -39,7 +39,7 @@ def run(tmp_path_factory):
         yield run
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/guides/contacts.md", "docs/guides/gtfs.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/api.md", *(f"docs/guides/{it}.md" for it in ("contacts", "gtfs", "measures"))])
 def test_a_pages_examples_print_what_it_shows(run, page):
     examples = EXAMPLE.findall((PROJECT / page).read_text())
     assert any(shown for _, _, shown in examples)

@@ -23,7 +23,8 @@ def fields_of(body: bytes, *required: str) -> Fields:
         fields = None
     if not isinstance(fields, dict) or not fields.keys() >= set(required):
         raise _not_ours()
-    return {name: _floats_except_times(value, name) for name, value in fields.items()}
+    times = TIME_FIELDS | {"max", "sum"} if fields.get("measure") in TIME_FIELDS else TIME_FIELDS
+    return {name: _floats_except(times, value, name) for name, value in fields.items()}
 
 
 def result_of(kind: type[Kind], body: bytes) -> Kind:
@@ -39,13 +40,13 @@ def result_of(kind: type[Kind], body: bytes) -> Kind:
     )
 
 
-def _floats_except_times(value: Any, name: str) -> Any:
+def _floats_except(times: frozenset[str], value: Any, name: str) -> Any:
     match value:
         case dict():
-            return {key: _floats_except_times(item, key) for key, item in value.items()}
+            return {key: _floats_except(times, item, key) for key, item in value.items()}
         case list():
-            return [_floats_except_times(item, name) for item in value]
-        case Decimal() if name not in TIME_FIELDS:
+            return [_floats_except(times, item, name) for item in value]
+        case Decimal() if name not in times:
             return float(value)
     return value
 

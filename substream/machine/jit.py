@@ -53,9 +53,10 @@ def _digest(shared: str, of_measures: bool) -> str:
     """
     package, digest = Path(__file__).parents[1], hashlib.sha256()
     for path in sorted(package.rglob("*.py")):
-        if (path.parent.name in _MEASURES) == of_measures:
+        folder = path.relative_to(package).parts[0]
+        if (folder in _MEASURES) == of_measures:
             code = path.read_bytes()
-            for piece in [code] if path.parent.name == shared else _NAMED_TUPLE.findall(code):
+            for piece in [code] if folder == shared else _NAMED_TUPLE.findall(code):
                 digest.update(bytes(path.relative_to(package)) + piece)
     return digest.hexdigest()[:12]
 

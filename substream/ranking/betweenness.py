@@ -15,7 +15,7 @@ from substream.progress import Progress
 from substream.ranking import counting
 from substream.ranking.counting import Counts, Sums, add_shares
 from substream.ranking.measure import Measure, Question, Scored, Shard
-from substream.sweeps.compiler import Lanes
+from substream.sweeps.compiling.compiler import Lanes
 from substream.sweeps.driver import Driver
 from substream.sweeps.network import Network, whole_network
 from substream.sweeps.state import COSTS, STARTS

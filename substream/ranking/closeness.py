@@ -4,25 +4,26 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
+from numba.core import cgutils
 
 from substream.machine.arrays import Floats, Int32s, Int64s
 from substream.machine.harmonic import BIASES, LEVELS, MOST_PENDING, PARTS, add_term, total
 from substream.machine.jit import lean_kernel
-from substream.machine.vectors import LANES, Cells, new_cells, spread
+from substream.machine.vectors import LANES, inverse_of_whole, new_cells, spread
 from substream.passes.gauge import Gauge
 from substream.progress import Progress, part
 from substream.ranking import top
 from substream.ranking.measure import Measure, Shard
 from substream.ranking.reach import count_within
+from substream.sweeps.compiling.grid import MOST_POINTS
 from substream.sweeps.driver import Driver
-from substream.sweeps.folds import folding, within
+from substream.sweeps.folds import folding
 from substream.sweeps.network import Network
 from substream.sweeps.program import Program
 from substream.sweeps.state import State, Task
 from substream.sweeps.sweep import advance, begin
 from substream.sweeps.wave import Wave
 
-_DOUBLES = ir.VectorType(ir.DoubleType(), LANES)
 _WORTH_A_SEARCH = 16
 """How much longer than its set-up, which is on one thread and may be in vain, scoring all must take."""
 
@@ -67,31 +68,44 @@ def closeness_of(
     return np.asarray(gauge.in_units(sums, below.astype(np.float64)))
 
 
-def _add_inverse(
-    code: Any, answers: Cells, answer: Any, held: list[Any], most: Any, *lengths: Any
-) -> list[Any]:
-    """Into the levels of `machine.harmonic`. Lanes of 16 bits hold the codes of a grid."""
-    if answers.bits == 16:
-        floor, spacing, lag = (code.sitofp(spread(code, it), _DOUBLES) for it in lengths)
-        one = answers.vector([1] * LANES)
-        points, lags = (code.sitofp(it, _DOUBLES) for it in (code.lshr(answer, one), code.and_(answer, one)))
-        distance = code.fadd(code.fmul(points, spacing), code.fmul(lags, lag))
-        distance = code.select(code.fcmp_ordered(">", distance, floor), distance, floor)
-    else:
-        floor = answers.spread(code.trunc(lengths[0], answers.vector.element))
-        distance = code.sitofp(answers.pick(">", answer, floor), _DOUBLES)
-    inverse = code.fdiv(_DOUBLES([1.0] * LANES), distance)
-    term = code.select(within(code, answers, answer, most), inverse, _DOUBLES([0.0] * LANES))
+def _inverses(code: Any, distances: Any, floor: Any, spacing: Any, lag: Any) -> Any:
+    """Lanes of 16 bits hold the codes of a grid, whose lengths need 32 bits or 64."""
+    lanes, bits = distances.type.count, distances.type.element.width
+
+    def of_width(width: int) -> Any:
+        wide = ir.VectorType(ir.IntType(width), lanes)
+        least, step, late = (
+            spread(code, code.trunc(it, wide.element), lanes) for it in (floor, spacing, lag)
+        )
+        lengths, one = code.zext(distances, wide), wide([1] * lanes)
+        if bits == 16:
+            lengths = code.add(
+                code.mul(code.lshr(lengths, one), step), code.and_(code.neg(code.and_(lengths, one)), late)
+            )
+        return inverse_of_whole(code, code.select(code.icmp_signed(">", lengths, least), lengths, least))
+
+    if bits > 16:
+        return of_width(bits)
+    longest = code.or_(floor, code.mul(spacing, spacing.type(MOST_POINTS + 1)))
+    inverses = cgutils.alloca_once(code, ir.VectorType(ir.DoubleType(), lanes))
+    with code.if_else(code.icmp_unsigned("<", longest, longest.type(2**31))) as branches:
+        for branch, width in zip(branches, (32, 64), strict=True):
+            with branch:
+                code.store(of_width(width), inverses)
+    return code.load(inverses)
+
+
+def _into_levels(code: Any, terms: Any, held: list[Any], bits: int) -> list[Any]:
+    """Those of `machine.harmonic`. The inverse of a 31-bit number has no bit below 2**-83, so two hold it."""
     levels = list(held)
-    # The inverse of a 31-bit number has no bit below 2**-83, so two levels hold it.
-    for level in range(1 if answers.bits == 32 else 2):
-        before, levels[level] = levels[level], code.fadd(levels[level], term)
-        term = code.fsub(term, code.fsub(levels[level], before))
-    levels[-1] = code.fadd(levels[-1], term)
+    for level in range(1 if bits == 32 else 2):
+        levels[level] = code.fadd(held[level], terms)
+        terms = code.fsub(terms, code.fsub(levels[level], held[level]))
+    levels[-1] = code.fadd(held[-1], terms)
     return levels
 
 
-_add_inverses = folding(_add_inverse, LEVELS)
+_add_inverses = folding(_inverses, _into_levels, LEVELS)
 
 
 @lean_kernel

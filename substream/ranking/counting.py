@@ -1,6 +1,6 @@
 """The kernels of betweenness: count each source's best walks forwards, then share them out backwards.
 
-A slot has, per lane, the key of its best walks: a value as in `sweeps.compiler`, and then the fewest hops.
+A slot has, per lane, the key of its best walks: a start or a cost, and then the fewest hops.
 
 1. Forwards, a *tape* notes each step that offers some lane a key as good as its head's.
 2. Backwards, what no best walk to any vertex uses is struck from the tape.

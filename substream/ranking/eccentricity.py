@@ -2,13 +2,15 @@
 
 from typing import Any
 
+from llvmlite import ir
+
 from substream.machine.arrays import Int32s, Int64s
 from substream.machine.jit import lean_kernel
-from substream.machine.vectors import LANES, Cells
+from substream.machine.vectors import LANES
 from substream.progress import Progress
 from substream.ranking.measure import Measure, Shard
 from substream.sweeps.driver import Driver
-from substream.sweeps.folds import folding, within
+from substream.sweeps.folds import folding
 from substream.sweeps.program import Program
 from substream.sweeps.state import State, Task
 from substream.sweeps.sweep import advance, begin
@@ -27,12 +29,15 @@ class Eccentricity(Measure):
         return {"vertices": sources, "scores": driver.scores(sources, greatest, threads, progress)}
 
 
-def _greater(code: Any, answers: Cells, answer: Any, held: list[Any], most: Any) -> list[Any]:
-    distance = code.select(within(code, answers, answer, most), answer, answers.vector(None))
-    return [answers.pick(">", held[0], code.zext(distance, held[0].type))]
+def _widened(code: Any, distances: Any) -> Any:
+    return code.zext(distances, ir.VectorType(ir.IntType(64), distances.type.count))
 
 
-_keep_greatest = folding(_greater, 1)
+def _greater(code: Any, terms: Any, held: list[Any], bits: int) -> list[Any]:
+    return [code.select(code.icmp_signed(">", terms, held[0]), terms, held[0])]
+
+
+_keep_greatest = folding(_widened, _greater, 1)
 
 
 @lean_kernel

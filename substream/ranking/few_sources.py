@@ -16,7 +16,7 @@ from substream.passes.stream import Stream
 from substream.passes.usable_edges import Usable, usable_from_any
 from substream.progress import WATCHER
 from substream.ranking.closeness import closeness_of
-from substream.sweeps.compiler import Lanes
+from substream.sweeps.compiling.compiler import Lanes
 from substream.sweeps.driver import Driver
 from substream.sweeps.network import usable_network
 from substream.sweeps.program import Program

@@ -11,7 +11,7 @@ from substream.machine.arrays import Array, Floats, Int32s
 from substream.passes.gauge import Gauge
 from substream.passes.scope import Scope
 from substream.progress import Progress
-from substream.sweeps.compiler import Lanes
+from substream.sweeps.compiling.compiler import Lanes
 from substream.sweeps.driver import Driver
 from substream.sweeps.network import Network, whole_network
 from substream.versions.contents import Contents

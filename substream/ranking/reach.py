@@ -2,16 +2,18 @@
 
 from typing import Any
 
+from llvmlite import ir
+
 from substream.machine.arrays import Int32s, Int64s
 from substream.machine.jit import lean_kernel
-from substream.machine.vectors import LANES, Cells
+from substream.machine.vectors import LANES, spread
 from substream.model.edges import MAX_SPAN
 from substream.progress import Progress
 from substream.ranking.measure import Measure, Question, Shard
 from substream.sweeps.bit_counts import count_answers
-from substream.sweeps.compiler import Lanes
+from substream.sweeps.compiling.compiler import Lanes
 from substream.sweeps.driver import Driver
-from substream.sweeps.folds import folding, within
+from substream.sweeps.folds import folding
 from substream.sweeps.program import Program
 from substream.sweeps.state import State, Task
 from substream.sweeps.sweep import advance, begin
@@ -46,11 +48,11 @@ def count_within(
     return driver.scores(sources, count, threads, progress)
 
 
-def _one_more(code: Any, answers: Cells, answer: Any, held: list[Any], most: Any) -> list[Any]:
-    return [code.add(held[0], code.zext(within(code, answers, answer, most), held[0].type))]
+def _ones(code: Any, distances: Any) -> Any:
+    return spread(code, ir.IntType(64)(1), distances.type.count)
 
 
-_add_within = folding(_one_more, 1)
+_add_within = folding(_ones, lambda code, terms, held, _: [code.add(held[0], terms)], 1)
 
 
 @lean_kernel

@@ -4,7 +4,7 @@ from substream.machine.arrays import Int32s
 from substream.progress import Progress
 from substream.ranking.measure import Measure, Shard
 from substream.sweeps.bit_counts import count_answers
-from substream.sweeps.compiler import Lanes
+from substream.sweeps.compiling.compiler import Lanes
 from substream.sweeps.driver import Driver
 
 

@@ -10,7 +10,7 @@ from substream.machine.arrays import Array, Int32s, Int64s
 from substream.machine.threads import cores, in_parallel, watched
 from substream.passes.gauge import Gauge
 from substream.progress import Progress, silent
-from substream.sweeps.compiler import Lanes, compile_steps
+from substream.sweeps.compiling.compiler import Lanes, compile_steps
 from substream.sweeps.first_arrivals import SEVERAL, only_departures
 from substream.sweeps.network import Network
 from substream.sweeps.picking import BATCHES, Picks, Plan, form_waves, new_picks, pick, places_of
@@ -48,7 +48,7 @@ class Driver:
             compiled.vertices,
             compiled.first_answer,
             not (values_answer or lanes is Lanes.EDGES),
-            compiled.skips_repeats and not compiled.first_answer,
+            compiled.skips_repeats,
             width,
         )
         self._departures, rows = self._only_departures(), compiled.outlook.sources

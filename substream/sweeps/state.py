@@ -5,8 +5,8 @@ from typing import NamedTuple
 from substream.machine.arrays import Array, Int32s, Int64s
 from substream.machine.vectors import LANES
 
-STARTS, COSTS, BITS = range(3)
-"""What the values are."""
+STARTS, COSTS, BITS, ARRIVALS = range(4)
+"""What the values are. The last are bits too, of sources that all leave at time 0."""
 BITS_PER_CELL = 32 * LANES
 MOST_FINAL = 128
 

@@ -25,7 +25,7 @@ def begin(task: Task, state: State, first: int) -> None:
         task.words[0],
         0 if task.words[0] else min(LANES * task.cells, task.places[1] - first),
     )
-    if task.mode == BITS:
+    if task.mode >= BITS:
         start_bits(state.bits, first, count)
     else:
         for lane in range(count):
@@ -37,7 +37,7 @@ def begin(task: Task, state: State, first: int) -> None:
 @lean_kernel
 def advance(program: Program, task: Task, state: State, first: int) -> int:
     """Return how many answers are final."""
-    if task.mode == BITS:
+    if task.mode >= BITS:
         return advance_bits(program, task, state, first)
     table, kinds, cells, limits = program.table, program.kinds, task.cells, np.iinfo(state.values.dtype)
     substream, final = program.bitmaps[first // task.batch_width], state.final[0]

@@ -9,10 +9,10 @@ import numpy as np
 
 from substream.machine.arrays import Array, Int64s
 from substream.machine.vectors import LANES, new_cells
-from substream.sweeps.compiler import Compiled
+from substream.sweeps.compiling.compiler import Compiled
 from substream.sweeps.picking import Picks, Plan
 from substream.sweeps.program import Program, Slots
-from substream.sweeps.state import BITS, BITS_PER_CELL, COSTS, MOST_FINAL, STARTS, State, Task
+from substream.sweeps.state import ARRIVALS, BITS, BITS_PER_CELL, COSTS, MOST_FINAL, STARTS, State, Task
 
 STEPS_PER_CALL = 4_000_000
 """A kernel call covers at most this many steps, so that progress and cancelling stay prompt."""
@@ -75,7 +75,8 @@ class Wave:
             mode, cells = COSTS if self.compiled.has_costs else STARTS, self.cells_that_fit(cell_bytes)
             sizes = (self.slots[0] * cells, self.slots[1] * cells, 0)
         else:
-            mode, cells, sizes = BITS, BITS_PER_CELL // LANES, (0, 0, self.slots[0])
+            mode = BITS if self.departures.any() else ARRIVALS
+            cells, sizes = BITS_PER_CELL // LANES, (0, 0, self.slots[0])
             departures.ravel()[: len(self.departures)] = self.departures
         state = State(
             room.cells("values", sizes[0], dtype, -1 if self.compiled.has_costs else limits.min),

@@ -9,7 +9,8 @@ from substream.passes.gauge import Gauge
 from substream.passes.scope import scope_of
 from substream.ranking import betweenness
 from substream.ranking.ranker import Question, Ranker, merged
-from substream.sweeps import compiler, wave
+from substream.sweeps import wave
+from substream.sweeps.compiling import compiler
 from tests import naive
 from tests.random_graphs import cases, contents_of, conversations, pairs
 from tests.service.loads import busy_graph

@@ -2,6 +2,7 @@
 
 import csv
 import io
+from decimal import Decimal
 
 import pytest
 
@@ -45,3 +46,12 @@ def test_closeness_and_timeline_take_the_same_parameters(service):
 def test_a_limit_that_a_measure_does_not_take_is_refused_before_any_job(service):
     refusal = service.get("ferries", "ranking", measure="betweenness", max_distance=5, wait=0)
     assert code_of(refusal, 422) == "invalid_parameter" and refusal.json()["parameter"] == "max_distance"
+
+
+def test_eccentricity_keeps_the_decimals_of_times(service, tmp_path):
+    path = tmp_path / "tenths.csv"
+    path.write_text("source,target,time,arrival\na,b,0.1,0.2\nb,c,0.3,0.4\n")
+    with substream.Client(service.url) as client:
+        found = client.upload("tenths", path).ranking(measure="eccentricity", summary=True)
+    assert [row["eccentricity"] for row in found] == [Decimal("0.3"), Decimal("0.1"), 0]
+    assert (found.about["summary"]["max"], found.about["summary"]["sum"]) == (Decimal("0.3"), Decimal("0.4"))

@@ -3,13 +3,15 @@
 from decimal import Decimal
 from itertools import cycle
 
+import numpy as np
 import pytest
 
 import substream
 from substream import Graph, SubstreamError
 from substream.ranking import few_sources
 from substream.results.rendering import result_json
-from substream.sweeps import compiler, cycles, driver
+from substream.sweeps import driver
+from substream.sweeps.compiling import compiler, cycles
 from tests import naive
 from tests.random_graphs import EXAMPLE, always_in_lanes, cases, contents_of, pairs
 
@@ -110,3 +112,11 @@ def test_a_parameter_that_cannot_apply_is_refused_by_name(asked, parameter):
     with pytest.raises(SubstreamError) as raised:
         Graph(contents_of(EXAMPLE)).ranking(**asked)
     assert (raised.value.code, raised.value.extra["parameter"]) == ("invalid_parameter", parameter)
+
+
+def test_the_lanes_round_each_inverse_as_a_division_does():
+    near_powers = [2**bits + off for bits in range(2, 31) for off in (-3, -1, 1, 3)]
+    lengths = np.concatenate([near_powers, np.random.default_rng(0).integers(1, 2**30, 20_000)])
+    pairs = np.arange(len(lengths))
+    graph = substream.read({"source": pairs, "target": -1 - pairs, "time": 0 * pairs, "arrival": lengths})
+    assert graph.ranking()["closeness"][: len(lengths)].tolist() == sorted(1 / lengths, reverse=True)

@@ -18,9 +18,10 @@ from substream.passes.scope import scope_of
 from substream.progress import silent
 from substream.ranking import top
 from substream.ranking.ranker import MEASURES, Question, Ranker, merged
-from substream.sweeps import compiler, wave
-from substream.sweeps.compiler import Lanes
-from substream.sweeps.grid import MOST_POINTS
+from substream.sweeps import wave
+from substream.sweeps.compiling import compiler
+from substream.sweeps.compiling.compiler import Lanes
+from substream.sweeps.compiling.grid import MOST_POINTS
 from substream.sweeps.network import Network
 from tests import naive
 from tests.processes import PROJECT, environment

@@ -90,7 +90,8 @@ class KeptRankings:
             arrays[f"{name}.offsets"], arrays[f"{name}.utf8"] = Texts.of(column.arrow())
         entry = write_arrays(scratch / _ARRAYS, arrays, may_be_lost=True)
         about = {"total": known.total, "vertices": known.vertices, "edges": known.edges}
-        about |= {"samples": known.samples} if known.samples else {}
+        # Left out where they say nothing, so that the first release can open what it can ask for.
+        about |= {name: it for name in ("samples", "decimals") if (it := getattr(known, name))}
         (scratch / _ENTRY).write_text(json.dumps(entry | {"about": about, "identity": identity_of(ranked)}))
 
     def keep(self, name: str, key: str, scratch: Path, most: int) -> None:

@@ -21,7 +21,7 @@ from substream.machine.layout import HOLD, ONE, forever_of
 from substream.machine.sorting import stable_order
 from substream.machine.step_table import new_table, put_step
 from substream.model.edges import Edges
-from substream.sweeps.cycles import LAYER_COPY, Turns
+from substream.sweeps.compiling.cycles import LAYER_COPY, Turns
 
 _LOW, _HIGH, _PLACE = range(3)
 """Of an edge: its window among the arrivals, which are listed vertex by vertex, and its own place there."""
