@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from substream.client import AsyncClient, Client
-    from substream.errors import SubstreamError
+    from substream.errors import ReadWarning, SubstreamError
     from substream.graph import Graph, read
     from substream.results.result import Distances, Path, Ranking, Result, Table
 
@@ -17,6 +17,7 @@ __all__ = [
     "Graph",
     "Path",
     "Ranking",
+    "ReadWarning",
     "Result",
     "SubstreamError",
     "Table",
@@ -28,6 +29,7 @@ _HOMES = {
     "Client": "client",
     "Graph": "graph",
     "read": "graph",
+    "ReadWarning": "errors",
     "SubstreamError": "errors",
 }
 

@@ -1,5 +1,6 @@
-"""Every error a user can meet: one table of codes, and the exception that carries them."""
+"""Every error a user can meet: one table of codes, and the exception that carries them. And one warning."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 
@@ -71,6 +72,9 @@ class SubstreamError(Exception):
         super().__init__(detail)
         self.code, self.detail, self.extra = code, detail, extra
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.code, self.detail), vars(self)
+
     @property
     def status(self) -> int:
         return CODES.get(self.code, CODES["internal_error"]).status
@@ -85,6 +89,14 @@ class SubstreamError(Exception):
     def from_problem(cls, problem: dict[str, Any]) -> "SubstreamError":
         fields = {key: value for key, value in problem.items() if key not in ("type", "title", "status")}
         return cls(**fields)
+
+
+class ReadWarning(UserWarning):
+    """A file was read, but perhaps not as it was meant. Each of `remedies` is keywords that settle it."""
+
+    def __init__(self, message: str, code: str = "uncoded", remedies: Sequence[dict[str, Any]] = ()) -> None:
+        super().__init__(message)
+        self.code, self.remedies = code, list(remedies)
 
 
 def invalid_parameter(parameter: str, detail: str) -> SubstreamError:

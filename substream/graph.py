@@ -2,8 +2,9 @@
 
 import os
 from collections.abc import Sequence
+from concurrent.futures import Executor
 from pathlib import Path as FilePath
-from typing import Any, Unpack
+from typing import Any, TypeVar, Unpack
 
 from substream.index.settings import IndexSettings
 from substream.parameters.for_questions import (
@@ -19,6 +20,11 @@ from substream.parameters.for_questions import (
 )
 from substream.parameters.for_uploads import Indexing, Reading, Uploading
 from substream.parameters.keywords import members, with_defaults
+from substream.model.doubts import described
+from substream.notices import announce_compiling, shown, warn_of
+from substream.parameters.python_values import plainly
+from substream.ranking.cluster import Address
+from substream.results.frames import Native
 from substream.passes.stream import Streams
 from substream.progress import Progress, part, silent
 from substream.queries.activity import activity
@@ -40,15 +46,19 @@ from substream.terms import MAX_TABLE_CELLS, Id, Moment
 from substream.versions import changes
 from substream.versions.contents import Contents, build_contents
 
+Answer = TypeVar("Answer", bound=Result)
+announce_compiling()
+
 
 @with_defaults
 def read(source: object, *, progress: Progress = silent, **options: Unpack[Uploading]) -> "Graph":
-    """Read a file, a data frame, an Arrow table, an array or a list of rows, and build its index."""
+    """Read a file, a data frame, an Arrow table, an array, rows or a NetworkX graph, and build its index."""
     from substream.reading.pipeline import read_edges  # an API process never needs it
 
-    reading: dict[str, Any] = dict(options)
+    source, reading = plainly(source, options)
     settings = IndexSettings(**{name: reading.pop(name) for name in members(Indexing)})
     edges = read_edges(source, ReadOptions(**reading), progress=part(progress, 0, 0.5))
+    warn_of(described(edges.doubts)["warning_details"])
     return Graph(build_contents(edges, settings, None, part(progress, 0.5, 1)))
 
 
@@ -61,14 +71,19 @@ class Graph:
 
     def __init__(self, contents: Contents) -> None:
         self._contents, self._streams = contents, Streams(contents)
+        self._address = Address()
 
     @classmethod
     def open(cls, folder: str | os.PathLike[str]) -> "Graph":
         """Map a graph that `save` or the service has stored. This takes no longer for a large one."""
-        return cls(load(FilePath(folder)).contents)
+        stored = load(home := FilePath(folder).absolute())
+        graph = cls(stored.contents)
+        graph._address = Address(home, stored.manifest)
+        return graph
 
     def save(self, folder: str | os.PathLike[str]) -> None:
-        save(self._contents, FilePath(folder))
+        home = FilePath(folder).absolute()
+        self._address = Address(home, save(self._contents, home), self._address.token)
 
     def describe(self) -> dict[str, Any]:
         return self._contents.describe()
@@ -81,12 +96,12 @@ class Graph:
         self, source: Id | Sequence[Id] | None = None, **asked: Unpack[DistanceOptions]
     ) -> Distances:
         """From one source or the best of several to all other vertices, or from all others to a target."""
-        return distances(self._streams, source, asked)
+        return self._own(distances(self._streams, source, asked))
 
     @with_defaults
     def path(self, source: Id, target: Id, **asked: Unpack[PathOptions]) -> Path:
         """One best path. To learn only whether there is one, `earliest_arrival` is quickest."""
-        return path(self._streams.outbound, str(source), str(target), asked)
+        return self._own(path(self._streams.outbound, str(source), str(target), asked))
 
     @with_defaults
     def table(
@@ -98,60 +113,69 @@ class Graph:
         **asked: Unpack[PathOptions],
     ) -> Table:
         """The distance from each source to each target."""
-        return distance_table(self._streams.outbound, ids_of(sources), ids_of(targets), asked, max_cells)
+        return self._own(distance_table(self._streams.outbound, ids_of(sources), ids_of(targets), asked, max_cells))
 
     @with_defaults
     def profile(self, source: Id, target: Id, **asked: Unpack[ProfileOptions]) -> Result:
         """Every `departure` and `arrival` between two vertices that no other pair beats."""
-        return profile(self._streams.outbound, str(source), str(target), asked)
+        return self._own(profile(self._streams.outbound, str(source), str(target), asked))
 
     @with_defaults
     def closeness(self, vertex: Id | Sequence[Id], **asked: Unpack[ClosenessOptions]) -> Result:
         """The harmonic closeness of one vertex or several."""
-        return closeness(self._streams.facing(asked["direction"]), ids_of(vertex), asked)
+        return self._own(closeness(self._streams.facing(asked["direction"]), ids_of(vertex), asked))
 
     @with_defaults
     def ranking(
         self,
         *,
         threads: int | None = None,
-        progress: Progress = silent,
+        progress: Progress | None = silent,
+        executor: Executor | None = None,
         **asked: Unpack[RankingOptions],
     ) -> Ranking:
-        """All vertices, best first. With a `limit` and no `summary` it is often much quicker."""
-        return ranking(self._contents, asked, threads, progress)
+        """All vertices, best first. With a `limit` and no `summary` it is often much quicker.
+
+        A long one shows a bar on a terminal or in a notebook, unless `progress` is a function or None.
+        With an `executor`, such as Dask's, its workers share the sources.
+        """
+        cluster = None if executor is None else (executor, self._address)
+        with shown(progress) as report:
+            return self._own(ranking(self._contents, asked, threads, report, cluster))
 
     @with_defaults
     def timeline(self, vertex: Id, **asked: Unpack[TimelineOptions]) -> Result:
         """`closeness` and `reach` in a sliding window."""
-        return timeline(self._streams.facing(asked["direction"]), str(vertex), asked)
+        return self._own(timeline(self._streams.facing(asked["direction"]), str(vertex), asked))
 
     @with_defaults
     def spread(self, source: Id, **asked: Unpack[SpreadOptions]) -> Result:
         """How many vertices a source has reached by the end of each of at most `bins` stretches of time."""
-        return spread(self._streams.outbound, str(source), asked)
+        return self._own(spread(self._streams.outbound, str(source), asked))
 
     @with_defaults
     def activity(self, **asked: Unpack[ActivityOptions]) -> Result:
         """How many edges depart in each of at most `bins` stretches of time."""
-        return activity(self._contents, asked)
+        return self._own(activity(self._contents, asked))
 
     @with_defaults
     def vertices(self, search: str = "", **asked: Unpack[Page]) -> Result:
         """The vertices whose id or name holds the text, in any letter case."""
-        return vertex_search(self._contents, search, asked)
+        return self._own(vertex_search(self._contents, search, asked))
 
     @with_defaults
     def index(self, **asked: Unpack[Page]) -> Result:
         """Each substream's edges and vertices, and in `about` the mean edges that a query reads."""
-        return substreams_of(self._contents, asked)
+        return self._own(substreams_of(self._contents, asked))
 
     @with_defaults
     def append(self, source: object, **options: Unpack[Reading]) -> "Graph":
         """A new graph that also has these edges, which are read as the first ones were."""
         from substream.reading.pipeline import read_more
 
-        piece = read_more(source, self._contents.read_as, ReadOptions(**options))
+        source, reading = plainly(source, options, is_first=False)
+        piece = read_more(source, self._contents.read_as, ReadOptions(**reading))
+        warn_of(described(piece.doubts)["warning_details"])
         return Graph(changes.append(self._contents, piece))
 
     def drop_before(self, time: Moment) -> "Graph":
@@ -161,3 +185,10 @@ class Graph:
     def erase(self, vertex: Id) -> "Graph":
         """A new graph without a vertex and its edges."""
         return Graph(changes.erase_vertex(self._contents, str(vertex)))
+
+    def _own(self, result: Answer) -> Answer:
+        result._native = self._native
+        return result
+
+    def _native(self) -> Native:
+        return Native(self._contents.vertices.are_integers, self._contents.clock.timezone)

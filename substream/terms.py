@@ -33,5 +33,9 @@ TIME_FIELDS = frozenset(
 )
 """The fields of an answer that hold an exact time or distance."""
 
+NATIVE_KEY = b"substream.native"
 ABOUT_KEY = b"substream.about"
 """Where the schema of an Arrow answer keeps the other fields, as JSON."""
+
+DAY_PARTS, CLOCK_PARTS = ("year", "month", "day"), ("hour", "minute", "second")
+ROLES = ("source", "target", "time", "transition", "arrival", "until", "date", *DAY_PARTS, *CLOCK_PARTS)

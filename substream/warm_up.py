@@ -46,6 +46,26 @@ def _graph(tick: int) -> Contents:
     return changes.append(changes.append(graph, _edges(tick, 9)), _edges(tick, 8))
 
 
+def _first_reading() -> None:
+    pipeline.read_edges(b"from,to,departure,arrival\na,b,2025-06-02T06:00,2025-06-02T06:25\n")
+
+
+@cache
+def _first_graph() -> Graph:
+    """A timetable, as the README's is."""
+    some = _edges(1, 0)
+    arrival = some.edges.departure + 1 + some.edges.tail
+    return Graph(build_contents(replace(some, edges=some.edges._replace(arrival=arrival)), IndexSettings()))
+
+
+def _first_building() -> None:
+    _first_graph()
+
+
+def _first_query() -> None:
+    list(result_csv(_first_graph().distances("a", limit=1)))
+
+
 def _building() -> None:
     for tick in _TICKS:
         assert _graph(tick).tail
@@ -119,7 +139,10 @@ def _other_measures() -> None:
         in_lanes(stream, some, usable_from_any(stream, some, scope), scope, Gauge()).distances(some)
 
 
+FIRST_STAGES: list[list[Callable[[], None]]] = [[_first_building, _first_reading], [_first_query]]
+"""What a newcomer's first upload and query need."""
 STAGES: list[list[Callable[[], None]]] = [
+    *FIRST_STAGES,
     [_building, pipeline.warm_up],
     [_queries, _closeness],
     [_betweenness, _other_measures],

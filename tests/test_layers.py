@@ -14,7 +14,7 @@ LIBRARY = PROJECT / "substream"
 PACKAGES = [LIBRARY, PROJECT / "app" / "substream_app", PROJECT / "workers" / "substream_workers"]
 ORDERS = {
     "": "substream substream_app substream_workers",
-    "substream.": """errors terms parameters progress
+    "substream.": """errors terms parameters progress notices
         machine model results reading index versions storage passes sweeps ranking queries
         client graph warm_up""",
     "substream.reading.": "options cells unpacking formats roles values heartbeat pipeline",

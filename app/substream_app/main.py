@@ -15,7 +15,7 @@ from fastapi_offline import FastAPIOffline
 from starlette.types import ASGIApp
 
 from substream import __version__
-from substream_app.compiling import warm_up_together
+from substream_app.compiling import get_kernels
 from substream_app.logs import set_up_logs
 from substream_app.memory import keep_freed_memory, set_aside_what_is_loaded
 from substream_app.routes import (
@@ -74,7 +74,7 @@ def create_app() -> ASGIApp:
     keep_freed_memory()
     settings = load_settings()
     set_up_logs(settings.log_level)
-    warm_up_together()
+    get_kernels()
     api = create_api()
     service = api.state.service = Service(settings)
     # Without Starlette's own last catch, which would answer in plain text before ours could.

@@ -17,6 +17,7 @@ from fastapi import Depends, Request
 from substream.errors import SubstreamError
 from substream.progress import WATCHER
 from substream.storage.manifest import Manifest
+from substream_app.compiling import is_compiling
 from substream_app.logs import log_failure
 from substream_app.queue.calls import first_lane
 from substream_app.queue.choice import queues_for
@@ -75,7 +76,7 @@ class Service:
 
     async def query(self, request: Request, work: Callable[[Watch], Outcome]) -> Outcome:
         """On a thread, until the `Watch` stops it. The request's body must have been read."""
-        seconds = self.settings.max_query_seconds
+        seconds = None if is_compiling.is_set() else self.settings.max_query_seconds
         watch = Watch(self.catalog, self.graphs, seconds, lambda: time.monotonic() > self._closes_at)
         with self.admitted():
             listening = asyncio.create_task(_notice_hang_up(request, watch))

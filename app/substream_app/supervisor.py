@@ -86,7 +86,7 @@ class _Supervisor:
         python, listener = [sys.executable, "-P", "-m"], self._listener.fileno()
         ours = [_Child("api", [*python, "substream_app.server", str(listener), str(processes)], [listener])]
         ours += [_Child("worker", [*python, "substream_workers"]) for _ in range(workers)]
-        print("Starting. The first start compiles for this processor, which takes a minute.", flush=True)
+        print("Starting. The first start compiles for this processor, which takes half a minute.", flush=True)
         threading.Thread(target=self._welcome, args=(workers > 0,), daemon=True).start()
         try:
             while not self._stop.is_set():

@@ -7,9 +7,9 @@ from typing import Any, TypeVar
 import pyarrow as pa
 
 from substream.errors import SubstreamError
-from substream.results.columns import Ready
+from substream.results.frames import Native
 from substream.results.result import Result
-from substream.terms import ABOUT_KEY, TIME_FIELDS
+from substream.terms import ABOUT_KEY, NATIVE_KEY, TIME_FIELDS
 
 Kind = TypeVar("Kind", bound=Result)
 Fields = dict[str, Any]
@@ -32,11 +32,12 @@ def result_of(kind: type[Kind], body: bytes) -> Kind:
         table = pa.ipc.open_stream(body).read_all()
     except (pa.ArrowException, OSError):
         raise _not_ours() from None
-    about = fields_of((table.schema.metadata or {}).get(ABOUT_KEY, b""))
-    return kind(
-        about,
-        len(table),
-        lambda rows: {name: Ready(table[name][rows].combine_chunks()) for name in table.column_names},
+    metadata = table.schema.metadata or {}
+    native = fields_of(metadata.get(NATIVE_KEY, b"{}"))  # the first release sends none
+    return kind._of_table(
+        fields_of(metadata.get(ABOUT_KEY, b"")),
+        table,
+        Native(native.get("integer_ids", False), native.get("timezone", "UTC")),
     )
 
 

@@ -16,6 +16,8 @@ from substream.client.remote_graph import AsyncRemoteGraph, Remote, RemoteGraph
 from substream.errors import SubstreamError
 from substream.parameters.for_uploads import Reading, Uploading
 from substream.parameters.keywords import spelled_out
+from substream.notices import warn_of
+from substream.parameters.python_values import plainly
 from substream.progress import Progress, silent
 
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
@@ -46,20 +48,23 @@ class _Client(ABC, Generic[Remote]):
     ) -> Steps[Remote]:
         """Send whatever `substream.read` takes, with the same options, and wait until it is built."""
         path = graph_path(name)
+        table, plain = yield lambda: plainly(source, options)
         with ExitStack() as opened:
-            body = yield lambda: body_of(source, opened, progress)
+            body = yield lambda: body_of(table, opened, progress)
             if body.size > _WORTH_ASKING_BYTES:
                 yield from _check_first(name, replace)
-            yield from change(Call("PUT", path, {**options, "replace": replace}, body), progress)
+            yield from change(Call("PUT", path, {**plain, "replace": replace}, body), progress)
+        warn_of(fields_of((yield from answer(path, {}))).get("warning_details", ()))
         return self.graph(name)
 
     @operation
     @spelled_out
     def preview(self, source: object, **options: Unpack[Reading]) -> Steps[Fields]:
         """How a file would be read: `read_as`, `warnings`, its first `rows`, and their `edges`."""
+        table, plain = yield lambda: plainly(source, options)
         with ExitStack() as opened:
-            body = yield lambda: body_of(source, opened)
-            asked = {**options, "truncated": body.size > _PREVIEW_BYTES}
+            body = yield lambda: body_of(table, opened)
+            asked = {**plain, "truncated": body.size > _PREVIEW_BYTES}
             start = replaced(body, size=min(body.size, _PREVIEW_BYTES))
             response = yield Call("POST", "/v1/preview", asked, start, repeatable=True)
         return fields_of(response.content, "read_as")

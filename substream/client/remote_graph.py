@@ -14,6 +14,7 @@ from substream.client.operation import Awaiting, Blocking, operation
 from substream.client.questions import Queries
 from substream.parameters.for_uploads import Indexing, Reading
 from substream.parameters.keywords import spelled_out
+from substream.parameters.python_values import plainly
 from substream.progress import Progress, silent
 from substream.terms import Id, Moment
 
@@ -39,9 +40,10 @@ class _Graph(Queries, Generic[Remote]):
     ) -> Steps[Remote]:
         """Add edges, read as the first ones were. Appends with one `idempotency_key` count once."""
         headers = {"idempotency-key": idempotency_key or secrets.token_hex(16)}
+        table, plain = yield lambda: plainly(source, options, is_first=False)
         with ExitStack() as opened:
-            body = yield lambda: body_of(source, opened, progress)
-            call = Call("POST", f"{self._path}/edges", options, body, headers, repeatable=True)
+            body = yield lambda: body_of(table, opened, progress)
+            call = Call("POST", f"{self._path}/edges", plain, body, headers, repeatable=True)
             return (yield from self._change(call, progress))
 
     @operation

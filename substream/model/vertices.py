@@ -98,6 +98,19 @@ class Vertices:
         return found[least_first(grade[found].astype(np.int64), self.tie_keys(found), count)], len(found)
 
     @cached_property
+    def are_integers(self) -> bool:
+        """Of 64 bits, and spelled as Python spells them: `007` is not."""
+        for texts in filter(None, (self.indexed, self.added)):
+            ids = texts.to_arrow()
+            for some in (ids[-1:], ids):  # the last one mostly settles it
+                try:
+                    if not some.cast(pa.int64()).cast(some.type).equals(some):
+                        return False
+                except pa.ArrowInvalid:
+                    return False
+        return True
+
+    @cached_property
     def _ranks(self) -> Int32s:
         """Each vertex's place among all ids, where some were appended."""
         assert self.added is not None

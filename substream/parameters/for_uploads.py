@@ -1,7 +1,7 @@
 """The keywords of an upload: how its file is read, and how its index is built."""
 
-from collections.abc import Sequence
-from typing import Annotated, Literal, TypedDict
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Any, Literal, TypedDict
 
 from substream.parameters.keywords import About
 from substream.terms import (
@@ -21,7 +21,7 @@ class Reading(TypedDict, total=False):
     """None means "not given": the file decides, or the default holds. `reading.options` checks these."""
 
     columns: Annotated[
-        str | None,
+        str | list[Any] | Mapping[Any, Any] | None,
         About(
             "By position, `time,source,target` (`-` skips one), "
             "or by header, `source:from,target:to,time:dep`",

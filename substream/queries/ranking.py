@@ -17,6 +17,7 @@ from substream.passes.gauge import gauge_of
 from substream.passes.scope import scope_of
 from substream.progress import Progress
 from substream.queries.asking import page, unusual_metric
+from substream.ranking.cluster import Cluster, on_cluster
 from substream.ranking.ranker import MEASURES, Question, Ranker, Scored
 from substream.results.columns import Plain, Ticks, vertex_columns
 from substream.results.result import Columns, Ranking
@@ -40,10 +41,14 @@ class Standings:
     """Of scores that are ticks."""
 
 
-def ranking(graph: Contents, asked: RankingOptions, threads: int | None, progress: Progress) -> Ranking:
+def ranking(
+    graph: Contents, asked: RankingOptions, threads: int | None, progress: Progress, cluster: Cluster | None = None
+) -> Ranking:
     question, count = question_of(graph, asked), page(graph.vertices.count, asked)[1]
     ranker = Ranker(graph, question, threads, progress)
-    scored = ranker.best_few(None if asked["summary"] else count, progress) or ranker.everyone(progress)
+    scored = ranker.best_few(None if asked["summary"] else count, progress) or (
+        on_cluster(*cluster, graph, question, ranker, progress) if cluster else ranker.everyone(progress)
+    )
     return ranking_page(standings(graph, question, scored, summed=asked["summary"]), asked)
 
 

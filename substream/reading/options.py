@@ -11,10 +11,8 @@ from zoneinfo import ZoneInfo
 from substream.errors import SubstreamError, invalid_parameter
 from substream.model.clock import UNIT_DIGITS, Clock
 from substream.parameters.for_uploads import MAX_CONDITIONS, TransitionUnit
-from substream.terms import Length, TimeUnit
+from substream.terms import CLOCK_PARTS, DAY_PARTS, ROLES, Length, TimeUnit
 
-DAY_PARTS, CLOCK_PARTS = ("year", "month", "day"), ("hour", "minute", "second")
-ROLES = ("source", "target", "time", "transition", "arrival", "until", "date", *DAY_PARTS, *CLOCK_PARTS)
 ROW_RULES = ("every", "bipartite", "split", "missing", "where", "transition_unit")
 """What a row means. These are in `read_as`, and in a job, only where they were given."""
 SERIAL = "serial"

@@ -15,7 +15,7 @@ from substream.model.texts import Texts
 from substream.results.lines import Pieces, csv_cells, csv_lines, csv_quoted, lines, number_texts
 from substream.results.result import Result, Table
 from substream.results.sink import Sink
-from substream.terms import ABOUT_KEY, TIME_FIELDS
+from substream.terms import ABOUT_KEY, NATIVE_KEY, TIME_FIELDS
 
 PIECE_ROWS, PIECES_AT_ONCE = 2**15, 4
 _FEW_ROWS = 150
@@ -55,7 +55,8 @@ def result_csv(result: Result) -> Iterator[bytes]:
 
 def result_arrow(result: Result, heading: dict[str, Any]) -> Iterator[bytes]:
     """An IPC stream. Its schema's metadata holds the fields that JSON has beside the rows."""
-    about, sink, writer = {ABOUT_KEY: to_json(heading | result.about)}, Sink(), None
+    about = {ABOUT_KEY: to_json(heading | result.about), NATIVE_KEY: to_json(vars(result._native()))}
+    sink, writer = Sink(), None
     for _, arrays, is_last in _batches(result):
         batch = pa.RecordBatch.from_arrays(list(arrays.values()), list(arrays), metadata=about)
         writer = writer or pa.ipc.new_stream(sink, batch.schema)

@@ -42,11 +42,11 @@ class Unwritten(NamedTuple):
     """The arrays of each file that the manifest still lacks."""
 
 
-def save(contents: Contents, folder: Path) -> None:
-    save_as(unwritten(contents), folder)
+def save(contents: Contents, folder: Path) -> Manifest:
+    return save_as(unwritten(contents), folder)
 
 
-def save_as(version: Unwritten, folder: Path) -> None:
+def save_as(version: Unwritten, folder: Path) -> Manifest:
     """In place of the version that the folder holds. Files that its manifest does not name are left alone."""
     make_folder(folder)
     replaced: set[str] = set()
@@ -57,6 +57,7 @@ def save_as(version: Unwritten, folder: Path) -> None:
     write_manifest(folder, manifest)
     for name in replaced:
         (folder / name).unlink(missing_ok=True)
+    return manifest
 
 
 def unwritten(contents: Contents, earlier: Stored | None = None) -> Unwritten:

@@ -6,7 +6,7 @@ import threading
 import time
 
 from substream.machine.threads import cores
-from substream_app.compiling import warm_up_together
+from substream_app.compiling import get_kernels
 from substream_app.logs import log, log_failure, set_up_logs
 from substream_app.memory import keep_freed_memory, set_aside_what_is_loaded
 from substream_app.settings import load_settings
@@ -22,7 +22,7 @@ def main() -> None:
     keep_freed_memory(_KEPT_BYTES)
     settings = load_settings()
     set_up_logs(settings.log_level)
-    warm_up_together()
+    get_kernels()
     worker = the_worker()
     for number in (signal.SIGTERM, signal.SIGINT):
         signal.signal(number, lambda *_: setattr(worker, "stopping", True))

@@ -7,6 +7,7 @@ import typer
 
 from substream import __version__
 from substream.errors import SubstreamError
+from substream.notices import hush
 from substream_app.cli import graphs, queries, service, stored
 from substream_app.cli.failures import INTERRUPTED, fail, in_flags
 
@@ -37,6 +38,7 @@ def _options(
 
 
 def main() -> None:
+    hush()
     try:
         status = _run(sys.argv[1:] or ["--help"])
     except SubstreamError as error:

@@ -14,6 +14,7 @@ from substream.errors import SubstreamError
 from substream.parameters.for_questions import Page, Window
 from substream.parameters.keywords import members
 from substream.queries.asking import page
+from substream_app.compiling import is_compiling
 from substream_app.routes.distances import DistancesQuery, distances_of
 from substream_app.service import Service
 from substream_app.web.answers import Version, answer
@@ -42,7 +43,7 @@ class FastLane:
         return await self._app(scope, receive, send)
 
     def _quick_answer(self, name: str, scope: Scope) -> Response | None:
-        opened = self._service.graphs.ready(name)
+        opened = None if is_compiling.is_set() else self._service.graphs.ready(name)
         pairs = [pair.split("=") for pair in scope["query_string"].decode("ascii").split("&")]
         given: dict[str, str | list[str]] = {key: unquote_plus(value) for key, value in pairs}
         if opened is None or len(given) < len(pairs) or given.keys() - _QUICK or "" in given.values():
