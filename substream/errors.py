@@ -28,6 +28,7 @@ CODES: dict[str, Kind] = {
     "idempotency_conflict": Kind(409, "The idempotency key was used for another request"),
     "job_cancelled": Kind(409, "The job was cancelled"),
     "too_slow": Kind(422, "The strategy would take hours"),
+    "not_for_journeys": Kind(422, "A graph of journeys has no such question or change"),
     # Reading files
     "empty_file": Kind(422, "The file holds no edges"),
     "html_page": Kind(422, "The file is a web page"),

@@ -1,12 +1,16 @@
 """The library's front: a temporal graph with its index, and every question that it answers."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from pathlib import Path as FilePath
 from typing import Any, TypeVar, Unpack
 
 from substream.index.settings import IndexSettings
+from substream.journeys.loaded_days import outside_the_days
+from substream.journeys.rider import Rider
+from substream.model.doubts import described
+from substream.notices import announce_compiling, shown, warn_of
 from substream.parameters.for_questions import (
     ActivityOptions,
     ClosenessOptions,
@@ -20,15 +24,12 @@ from substream.parameters.for_questions import (
 )
 from substream.parameters.for_uploads import Indexing, Reading, Uploading
 from substream.parameters.keywords import members, with_defaults
-from substream.model.doubts import described
-from substream.notices import announce_compiling, shown, warn_of
 from substream.parameters.python_values import plainly
-from substream.ranking.cluster import Address
-from substream.results.frames import Native
-from substream.passes.stream import Streams
+from substream.passes.stream import Stream, Streams
 from substream.progress import Progress, part, silent
 from substream.queries.activity import activity
 from substream.queries.asking import ids_of
+from substream.queries.cluster import Address
 from substream.queries.distance_table import distance_table
 from substream.queries.distances import distances
 from substream.queries.path import path
@@ -40,6 +41,7 @@ from substream.queries.timeline import timeline
 from substream.queries.vertex_closeness import closeness
 from substream.queries.vertex_search import vertex_search
 from substream.reading.options import ReadOptions
+from substream.results.frames import Native
 from substream.results.result import Distances, Path, Ranking, Result, Table
 from substream.storage.folder import load, save
 from substream.terms import MAX_TABLE_CELLS, Id, Moment
@@ -70,8 +72,8 @@ class Graph:
     """
 
     def __init__(self, contents: Contents) -> None:
-        self._contents, self._streams = contents, Streams(contents)
-        self._address = Address()
+        self._contents, self._streams = contents, Streams(contents, Rider if contents.timetable else Stream)
+        self._address, self._is_feed = Address(), contents.read_as.get("format") == "gtfs"
 
     @classmethod
     def open(cls, folder: str | os.PathLike[str]) -> "Graph":
@@ -96,12 +98,12 @@ class Graph:
         self, source: Id | Sequence[Id] | None = None, **asked: Unpack[DistanceOptions]
     ) -> Distances:
         """From one source or the best of several to all other vertices, or from all others to a target."""
-        return self._own(distances(self._streams, source, asked))
+        return self._own(distances(self._streams, source, asked), asked)
 
     @with_defaults
     def path(self, source: Id, target: Id, **asked: Unpack[PathOptions]) -> Path:
         """One best path. To learn only whether there is one, `earliest_arrival` is quickest."""
-        return self._own(path(self._streams.outbound, str(source), str(target), asked))
+        return self._own(path(self._streams.outbound, str(source), str(target), asked), asked)
 
     @with_defaults
     def table(
@@ -113,17 +115,19 @@ class Graph:
         **asked: Unpack[PathOptions],
     ) -> Table:
         """The distance from each source to each target."""
-        return self._own(distance_table(self._streams.outbound, ids_of(sources), ids_of(targets), asked, max_cells))
+        return self._own(
+            distance_table(self._streams.outbound, ids_of(sources), ids_of(targets), asked, max_cells), asked
+        )
 
     @with_defaults
     def profile(self, source: Id, target: Id, **asked: Unpack[ProfileOptions]) -> Result:
         """Every `departure` and `arrival` between two vertices that no other pair beats."""
-        return self._own(profile(self._streams.outbound, str(source), str(target), asked))
+        return self._own(profile(self._streams.outbound, str(source), str(target), asked), asked)
 
     @with_defaults
     def closeness(self, vertex: Id | Sequence[Id], **asked: Unpack[ClosenessOptions]) -> Result:
         """The harmonic closeness of one vertex or several."""
-        return self._own(closeness(self._streams.facing(asked["direction"]), ids_of(vertex), asked))
+        return self._own(closeness(self._streams.facing(asked["direction"]), ids_of(vertex), asked), asked)
 
     @with_defaults
     def ranking(
@@ -141,32 +145,32 @@ class Graph:
         """
         cluster = None if executor is None else (executor, self._address)
         with shown(progress) as report:
-            return self._own(ranking(self._contents, asked, threads, report, cluster))
+            return self._own(ranking(self._contents, asked, threads, report, cluster), asked)
 
     @with_defaults
     def timeline(self, vertex: Id, **asked: Unpack[TimelineOptions]) -> Result:
         """`closeness` and `reach` in a sliding window."""
-        return self._own(timeline(self._streams.facing(asked["direction"]), str(vertex), asked))
+        return self._own(timeline(self._streams.facing(asked["direction"]), str(vertex), asked), asked)
 
     @with_defaults
     def spread(self, source: Id, **asked: Unpack[SpreadOptions]) -> Result:
         """How many vertices a source has reached by the end of each of at most `bins` stretches of time."""
-        return self._own(spread(self._streams.outbound, str(source), asked))
+        return self._own(spread(self._streams.outbound, str(source), asked), asked)
 
     @with_defaults
     def activity(self, **asked: Unpack[ActivityOptions]) -> Result:
         """How many edges depart in each of at most `bins` stretches of time."""
-        return self._own(activity(self._contents, asked))
+        return self._own(activity(self._contents, asked), asked)
 
     @with_defaults
     def vertices(self, search: str = "", **asked: Unpack[Page]) -> Result:
         """The vertices whose id or name holds the text, in any letter case."""
-        return self._own(vertex_search(self._contents, search, asked))
+        return self._own(vertex_search(self._contents, search, asked), asked)
 
     @with_defaults
     def index(self, **asked: Unpack[Page]) -> Result:
         """Each substream's edges and vertices, and in `about` the mean edges that a query reads."""
-        return self._own(substreams_of(self._contents, asked))
+        return self._own(substreams_of(self._contents, asked), asked)
 
     @with_defaults
     def append(self, source: object, **options: Unpack[Reading]) -> "Graph":
@@ -186,8 +190,11 @@ class Graph:
         """A new graph without a vertex and its edges."""
         return Graph(changes.erase_vertex(self._contents, str(vertex)))
 
-    def _own(self, result: Answer) -> Answer:
+    def _own(self, result: Answer, asked: Mapping[str, Any]) -> Answer:
+        """What any result says of its graph."""
         result._native = self._native
+        if self._is_feed:
+            result.about |= outside_the_days(self._contents, asked)
         return result
 
     def _native(self) -> Native:

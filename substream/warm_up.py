@@ -1,5 +1,7 @@
 """Compile every kernel, or load it from the cache, so that no request has to wait for one."""
 
+import io
+import zipfile
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cache
@@ -19,6 +21,7 @@ from substream.progress import silent
 from substream.ranking import top
 from substream.ranking.few_sources import in_lanes
 from substream.reading import pipeline
+from substream.reading.options import ReadOptions
 from substream.results.rendering import result_csv, result_json
 from substream.sweeps.compiling.compiler import Lanes
 from substream.sweeps.driver import Driver
@@ -55,7 +58,9 @@ def _first_graph() -> Graph:
     """A timetable, as the README's is."""
     some = _edges(1, 0)
     arrival = some.edges.departure + 1 + some.edges.tail
-    return Graph(build_contents(replace(some, edges=some.edges._replace(arrival=arrival)), IndexSettings()))
+    return Graph(
+        build_contents(replace(some, edges=some.edges._replace(arrival=arrival)), IndexSettings("auto", 1))
+    )
 
 
 def _first_building() -> None:
@@ -116,7 +121,7 @@ def _closeness() -> None:
             list(result_csv(Graph(graph).ranking(metric=metric)))
             Graph(graph).ranking(metric=metric, max_wait=1)
         network = Network(graph.edges(), graph.vertices.count)
-        top.candidates(network, Gauge(), 1, 1.0, 1, silent)
+        top.candidates(network, Gauge(), 1, np.ones_like, 1.0, 1, silent)
         only_departures(Driver(network, Lanes.DISTANCES, Gauge()).plan)
 
 
@@ -139,13 +144,30 @@ def _other_measures() -> None:
         in_lanes(stream, some, usable_from_any(stream, some, scope), scope, Gauge()).distances(some)
 
 
+def _journeys() -> None:
+    files = {
+        "agency": "agency_timezone\nUTC",
+        "stops": "stop_id\na\nb",
+        "calendar_dates": "service_id,date,exception_type\nonce,20250602,1",
+        "trips": "trip_id,service_id\none,once",
+        "stop_times": "trip_id,stop_id,stop_sequence,arrival_time,departure_time\n"
+        "one,a,1,8:00:00,\none,b,2,9:00:00,",
+    }
+    with zipfile.ZipFile(feed := io.BytesIO(), "w") as archive:
+        for name, text in files.items():
+            archive.writestr(f"{name}.txt", text)
+    graph = Graph(build_contents(pipeline.read_edges(feed.getvalue(), ReadOptions(walk=0)), IndexSettings()))
+    graph.distances(["a", "b"])
+    graph.ranking()
+
+
 FIRST_STAGES: list[list[Callable[[], None]]] = [[_first_building, _first_reading], [_first_query]]
 """What a newcomer's first upload and query need."""
 STAGES: list[list[Callable[[], None]]] = [
     *FIRST_STAGES,
     [_building, pipeline.warm_up],
     [_queries, _closeness],
-    [_betweenness, _other_measures],
+    [_betweenness, _other_measures, _journeys],
 ]
 """The parts of a stage compile different kernels, so processes may take one each."""
 

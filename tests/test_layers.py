@@ -15,7 +15,7 @@ PACKAGES = [LIBRARY, PROJECT / "app" / "substream_app", PROJECT / "workers" / "s
 ORDERS = {
     "": "substream substream_app substream_workers",
     "substream.": """errors terms parameters progress notices
-        machine model results reading index versions storage passes sweeps ranking queries
+        machine model results reading index versions storage passes sweeps ranking journeys queries
         client graph warm_up""",
     "substream.reading.": "options cells unpacking formats roles values heartbeat pipeline",
 }

@@ -39,13 +39,21 @@ def run(tmp_path_factory):
         yield run
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/api.md", *(f"docs/guides/{it}.md" for it in ("contacts", "gtfs", "measures"))])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/api.md", *(f"docs/guides/{it}.md" for it in ("contacts", "gtfs", "measures"))]
+)
 def test_a_pages_examples_print_what_it_shows(run, page):
     examples = EXAMPLE.findall((PROJECT / page).read_text())
     assert any(shown for _, _, shown in examples)
     for language, code, shown in examples:
         printed = run(language, code)
         assert not shown or printed.strip() == shown.strip(), code
+
+
+def test_the_python_pages_examples_print_what_their_comments_say(run):
+    for _, code, _ in EXAMPLE.findall((PROJECT / "docs" / "python.md").read_text()):
+        printed = run("python", code).replace("\n", ", then ")
+        assert all(said in printed for said in re.findall(r"print\(.*  # (.*)", code)), printed
 
 
 def test_every_routes_example_works(run):

@@ -89,7 +89,9 @@ def _help_out() -> None:
     for place in places:
         with claimed(place) as ours:
             if ours:
-                with subprocess.Popen([sys.executable, "-P", "-m", __name__], stdin=subprocess.PIPE) as helper:
+                with subprocess.Popen(
+                    [sys.executable, "-P", "-m", __name__], stdin=subprocess.PIPE
+                ) as helper:
                     helper.wait()
                 return
     with locked(places[0]):

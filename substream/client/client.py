@@ -14,9 +14,9 @@ from substream.client.jobs import answer, change
 from substream.client.operation import Awaiting, Blocking, operation
 from substream.client.remote_graph import AsyncRemoteGraph, Remote, RemoteGraph
 from substream.errors import SubstreamError
+from substream.notices import warn_of
 from substream.parameters.for_uploads import Reading, Uploading
 from substream.parameters.keywords import spelled_out
-from substream.notices import warn_of
 from substream.parameters.python_values import plainly
 from substream.progress import Progress, silent
 

@@ -62,7 +62,7 @@ class Endpoint:
 
 def spelled(value: Any) -> Any:
     """A parameter as text that the service reads as the library would read the value."""
-    if isinstance(value, list):
+    if isinstance(value, list | tuple):
         return [spelled(item) for item in value]
     if isinstance(value, bool | np.bool_):
         return "true" if value else "false"

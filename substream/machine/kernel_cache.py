@@ -34,7 +34,11 @@ def cached(compiled: Any, folder: Callable[[], Path]) -> Any:
 class _Forgiving(FunctionCache):  # type: ignore[misc]
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
-            return super().load_overload(sig, target_context)
+            loaded = super().load_overload(sig, target_context)
+            # Two processes that save two signatures at once may pick one name for their files.
+            if loaded is not None and tuple(loaded.signature.args) != tuple(getattr(sig, "args", sig)):
+                raise LookupError(sig)
+            return loaded
         except Exception:  # unpickling a damaged file can raise anything
             _say_once("damaged", f"The kernel cache has damaged files in {self.cache_path}. Compiling again.")
             self._drop()

@@ -33,6 +33,9 @@ Code = Literal[
     "unused_parameter",
     "service_day",
     "inexact_timetable",
+    "feed_mended",
+    "trips_left_out",
+    "no_walking",
     "uncoded",
 ]
 """Programs depend on these. `uncoded` is for a warning that was stored before there were codes."""

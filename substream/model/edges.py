@@ -10,6 +10,7 @@ from substream.machine.arrays import Array, Int32s, Int64s, frozen
 from substream.machine.sorting import is_sorted, stable_order
 from substream.model.clock import Clock
 from substream.model.doubts import Doubt
+from substream.model.transit import Places, Timetable
 
 MAX_SPAN = 2**63 - 3
 """The most ticks from first departure to last arrival. Kernels keep the values above it as marks."""
@@ -51,6 +52,8 @@ class EdgeList:
     read_as: dict[str, Any] = field(default_factory=dict)
     """What the reader decided, as plain JSON values. Only its `where` can hold a vertex's id."""
     doubts: tuple[Doubt, ...] = ()
+    places: Places | None = None
+    timetable: Timetable | None = None
 
     @property
     def warnings(self) -> tuple[str, ...]:

@@ -12,13 +12,20 @@ from substream.machine.arrays import Array, Int32s, Int64s
 from substream.machine.arrow import from_numpy
 from substream.machine.sorting import least_first
 from substream.model.texts import Texts, find, find_all
+from substream.model.transit import Places
 
 _NEIGHBOURS, _SUGGESTIONS = 40, 5
 
 
 class Vertices:
-    def __init__(self, indexed: Texts, names: Texts | None = None, added: Texts | None = None) -> None:
-        self.indexed, self.names, self.added = indexed, names, added
+    def __init__(
+        self,
+        indexed: Texts,
+        names: Texts | None = None,
+        added: Texts | None = None,
+        places: Places | None = None,
+    ) -> None:
+        self.indexed, self.names, self.added, self.places = indexed, names, added, places
         self.indexed_count = len(indexed.offsets) - 1
         self.count = self.indexed_count + (len(added.offsets) - 1 if added else 0)
 
@@ -33,6 +40,8 @@ class Vertices:
 
     def require(self, vertex: str, parameter: str) -> int:
         number = self.number(vertex)
+        if number is None and self.places:
+            number = self.number(self.places.station_of(vertex))
         if number is not None:
             return number
         near = self._near(vertex[:200].encode(errors="replace").decode())

@@ -13,7 +13,7 @@ from substream.terms import (
     TimeUnit,
 )
 
-MAX_CONDITIONS = 100
+MAX_CONDITIONS, MAX_DAYS, MAX_WALK = 100, 366, 100_000
 TransitionUnit = Literal["ms", "s", "m", "h", "d"]
 
 
@@ -44,6 +44,18 @@ class Reading(TypedDict, total=False):
         ),
     ]
     date: Annotated[str | None, About("The service day of a GTFS feed. Default: its busiest", metavar="DAY")]
+    days: Annotated[
+        int | None, About("How many service days, from `date` on. Default: 1", None, "COUNT", 1, MAX_DAYS)
+    ]
+    walk: Annotated[
+        float | None,
+        About("Read a feed as journeys, with footpaths up to this long", None, "METRES", 0, MAX_WALK),
+    ]
+    walk_speed: Annotated[float | None, About("In metres a second. Default: 1.2", metavar="SPEED")]
+    change_time: Annotated[
+        Length | None,
+        About("Read a feed as journeys, with at least this time between two vehicles", metavar="LENGTH"),
+    ]
     on_error: Annotated[Literal["fail", "skip"] | None, About("What a bad row does. Default: fail")]
     encoding: Annotated[
         str | None, About("Such as `cp1250` or `shift_jis`. Default: from the bytes", metavar="NAME")

@@ -13,6 +13,7 @@ from substream.model.clock import Clock
 from substream.model.edges import MAX_SPAN
 from substream.parameters.for_questions import ClosenessOptions
 from substream.passes.one_value import harmonic_sum
+from substream.passes.scope import scope_of
 from substream.terms import POINTS_IN_TIME, Metric
 from substream.versions.contents import Contents
 
@@ -82,11 +83,14 @@ def _length(clock: Clock, asked: ClosenessOptions, name: Literal["floor", "max_d
 def _origin(graph: Contents, asked: ClosenessOptions) -> int:
     if asked["metric"] not in POINTS_IN_TIME:
         return 0
-    (first, last, *_), arrives = graph.extent, asked["metric"] == "earliest_arrival"
+    (first, last), arrives = graph.window, asked["metric"] == "earliest_arrival"
     name, given = ("start", asked["start"]) if arrives else ("end", asked["end"])
+    if given is None and graph.timetable:
+        scope = scope_of(graph, asked)
+        return scope.start if arrives else scope.end
     origin = Fraction(first if arrives else last) if given is None else graph.clock.moment(given, name)
     # Beyond the graph's other end, no pair is left to count.
-    origin = min(origin, Fraction(last)) if arrives else max(origin, Fraction(first))
+    origin = min(origin, Fraction(graph.bounds[1])) if arrives else max(origin, Fraction(graph.bounds[0]))
     if origin != int(origin) or max(origin - first, last - origin) > MAX_SPAN or abs(origin) >= 2**63:
         raise invalid_parameter(
             name,

@@ -15,7 +15,7 @@ from substream.versions.contents import Contents
 class Scope(NamedTuple):
     start: int
     end: int
-    """A window within the graph's extent. It is empty if `start > end`."""
+    """A window within the graph's bounds. It is empty if `start > end`."""
     max_wait: int | None
     block: tuple[int, ...] = ()
     """The vertices whose outgoing edges do not count."""
@@ -24,18 +24,25 @@ class Scope(NamedTuple):
 def scope_of(graph: Contents, asked: Window) -> Scope:
     walks = cast(Walks, asked)
     start, end, max_wait = walks.get("start"), walks.get("end"), walks.get("max_wait")
-    first, last, given = graph.extent.start, graph.extent.end, walks.get("block")
+    (first, last), given = graph.window, walks.get("block")
+    if graph.timetable:
+        graph.timetable.refuse_unanswered(asked)
     block = () if given is None else _blocked(graph, ids_of(given))
     if start is None and end is None and max_wait is None:
         return Scope(first, last, None, block)
     earliest = first if start is None else graph.clock.moment(start, "start")
     latest = last if end is None else graph.clock.moment(end, "end")
+    walk = graph.extent.start - first  # an open side leaves time for any footpath
+    earliest, latest = (
+        min(earliest, latest - walk) if start is None else earliest,
+        max(latest, earliest + walk) if end is None else latest,
+    )
     if start is not None and end is not None and earliest > latest:
         raise invalid_parameter("end", f"`end` ({end}) is before `start` ({start}). Swap them.")
     wait = (
         None if max_wait is None else min(math.floor(graph.clock.length(max_wait, "max_wait")), last - first)
     )
-    earliest, latest = max(math.ceil(earliest), first), min(math.floor(latest), last)
+    earliest, latest = max(math.ceil(earliest), graph.bounds[0]), min(math.floor(latest), graph.bounds[1])
     return Scope(earliest, latest, wait, block) if earliest <= latest else Scope(first + 1, first, wait)
 
 

@@ -33,6 +33,8 @@ def search(
     `last` also learns the last edge of a best walk to each.
     """
     checkpoint()
+    if stream.graph.timetable:
+        return stream.own_search(vertex, metric, scope)
     if metric == "fastest" and last is None:
         if scope == stream.plain_scope:
             return _fastest(stream, vertex, ())

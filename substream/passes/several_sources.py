@@ -16,7 +16,7 @@ def best_of(
 ) -> tuple[Int32s, Int64s, Int32s]:
     """Of the sources that give the best distance, the first is named."""
     count, origin = stream.graph.vertices.count, stream.graph.index.origin if metric in POINTS_IN_TIME else 0
-    best, giver = np.empty(count, stream.table.dtype), np.full(count, -1, np.int32)
+    best, giver = np.empty(count, stream.time_type), np.full(count, -1, np.int32)
     positions = np.empty(stream.rows if last else 0, np.int32)
     for source in sources:
         vertices, found = search(stream, source, metric, scope, last)

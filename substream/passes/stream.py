@@ -26,6 +26,7 @@ class Stream:
     """One direction of a graph. Inbound times are mirrored, so every pass runs forward."""
 
     def __init__(self, graph: Contents, inbound: bool) -> None:
+        self.time_type = graph.index.outbound.steps.table.dtype
         self.graph, self.inbound, self.tail = graph, inbound, graph.tail
         self.side = graph.index.inbound if inbound else graph.index.outbound
         self.table, self.first_spare = self.side.steps.table, graph.index.rows.size
@@ -36,6 +37,10 @@ class Stream:
         self.plain_scope = None if self.tail else (graph.extent.start, graph.extent.end, None, ())
         """The scope in which a query is one whole substream."""
         self._outbound = [graph.index.outbound.steps, *([self.tail.outbound] if self.tail else [])]
+
+    def own_search(self, vertex: int, metric: str, scope: Scope) -> tuple[Int32s, Int64s]:
+        """On a graph with a timetable, the index does not serve. `journeys` has the stream that does."""
+        raise NotImplementedError
 
     def workspace(self) -> Workspace:
         return borrow(self.rows, self.table.dtype)
@@ -158,16 +163,16 @@ class Stream:
 class Streams:
     """Both directions of a graph, each made when it is first needed."""
 
-    def __init__(self, graph: Contents) -> None:
-        self.graph = graph
+    def __init__(self, graph: Contents, kind: type[Stream] = Stream) -> None:
+        self.graph, self._kind = graph, kind
 
     @cached_property
     def outbound(self) -> Stream:
-        return Stream(self.graph, inbound=False)
+        return self._kind(self.graph, inbound=False)
 
     @cached_property
     def inbound(self) -> Stream:
-        return Stream(self.graph, inbound=True)
+        return self._kind(self.graph, inbound=True)
 
     def facing(self, direction: Direction) -> Stream:
         return self.inbound if direction == "in" else self.outbound

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from substream.errors import SubstreamError, invalid_parameter
+from substream.journeys.rider import Rider
 from substream.machine.arrays import Array, Int32s, Int64s
 from substream.parameters.for_questions import PathOptions
 from substream.passes.edge_by_edge import needs_walks
@@ -52,6 +53,8 @@ def _matrix(
     stream: Stream, sources: Int32s, targets: Int32s, metric: Metric, scope: Scope
 ) -> tuple[Int64s, Array]:
     """Where the index's own steps serve, their lanes need no set-up."""
+    if isinstance(stream, Rider):
+        return stream.matrix(sources, targets, metric, scope)
     origin, sign = {"earliest_arrival": (scope.start, 1), "latest_departure": (scope.end, -1)}.get(
         metric, (0, 1)
     )

@@ -42,7 +42,7 @@ def distances(streams: Streams, source: Id | Sequence[Id] | None, asked: Distanc
         vertex, givers = graph.vertices.require(ids[0], role), None
         vertices, found = search(stream, vertex, metric, scope, last)
         number = stream.substream(vertex)
-        substream = {"id": number, "edges": stream.side.sizes.item(number)}
+        substream = None if graph.timetable else {"id": number, "edges": stream.side.sizes.item(number)}
         about = {"metric": metric, role: ids[0], "reached": 0, "substream": substream}
     else:
         sources = [graph.vertices.require(it, role) for it in sorted(set(ids))]

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from substream.errors import invalid_parameter
+from substream.journeys.stop_ranker import ranker_for
 from substream.machine.arrays import Array, Floats
 from substream.machine.sorting import least_first
 from substream.model.clock import Clock
@@ -17,8 +18,8 @@ from substream.passes.gauge import gauge_of
 from substream.passes.scope import scope_of
 from substream.progress import Progress
 from substream.queries.asking import page, unusual_metric
-from substream.ranking.cluster import Cluster, on_cluster
-from substream.ranking.ranker import MEASURES, Question, Ranker, Scored
+from substream.queries.cluster import Cluster, on_cluster
+from substream.ranking.ranker import MEASURES, Question, Scored
 from substream.results.columns import Plain, Ticks, vertex_columns
 from substream.results.result import Columns, Ranking
 from substream.versions.contents import Contents
@@ -42,10 +43,14 @@ class Standings:
 
 
 def ranking(
-    graph: Contents, asked: RankingOptions, threads: int | None, progress: Progress, cluster: Cluster | None = None
+    graph: Contents,
+    asked: RankingOptions,
+    threads: int | None,
+    progress: Progress,
+    cluster: Cluster | None = None,
 ) -> Ranking:
     question, count = question_of(graph, asked), page(graph.vertices.count, asked)[1]
-    ranker = Ranker(graph, question, threads, progress)
+    ranker = ranker_for(graph, question, threads, progress)
     scored = ranker.best_few(None if asked["summary"] else count, progress) or (
         on_cluster(*cluster, graph, question, ranker, progress) if cluster else ranker.everyone(progress)
     )

@@ -16,7 +16,7 @@ from substream.results.result import Columns, Result
 
 def closeness(stream: Stream, ids: list[str], asked: ClosenessOptions) -> Result:
     graph, scope, gauge = stream.graph, scope_of(stream.graph, asked), gauge_of(stream.graph, asked)
-    vertices = np.array([graph.vertices.require(it, "vertex") for it in dict.fromkeys(ids)], np.int32)
+    vertices = np.fromiter(dict.fromkeys(graph.vertices.require(it, "vertex") for it in ids), np.int32)
     if lanes := together(stream, vertices, scope, gauge):
         scores = lanes.closeness()
     else:

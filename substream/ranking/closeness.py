@@ -40,7 +40,12 @@ class Closeness(Measure):
         set_up = _WORTH_A_SEARCH * top.SECONDS_PER_EDGE * len(network.edges.tail)
         if self.gauge.metric != "fastest" or network.max_wait is not None or driver.is_quicker_than(set_up):
             return None
-        return top.candidates(network, self.gauge, count, driver.seconds / 3, threads, progress)
+
+        def exactly(sources: Int32s) -> Floats:
+            in_order = driver.sources[np.isin(driver.sources, sources, kind="table")]
+            return closeness_of(driver, self.gauge, in_order, threads, part(progress, 0, 0))
+
+        return top.candidates(network, self.gauge, count, exactly, driver.seconds / 3, threads, progress)
 
 
 def closeness_of(

@@ -68,7 +68,7 @@ class Together:
 
 def together(stream: Stream, sources: Int32s, scope: Scope, gauge: Gauge) -> Together | None:
     """For distinct sources. None if searching from each is quicker, or lanes would take too much memory."""
-    if len(sources) < LEAST_SOURCES:
+    if len(sources) < LEAST_SOURCES or stream.graph.timetable:
         return None
     per_search, per_edge = _ALONE[needs_walks(stream, gauge.metric, scope)]
     sizes = stream.side.sizes[[stream.substream(source) for source in sources.tolist()]]

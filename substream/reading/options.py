@@ -1,27 +1,32 @@
 """What a user may say about a file, and how large a file may be. Quick to import."""
 
 import codecs
+import math
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, fields
 from datetime import date as Day
+from numbers import Integral, Real
 from typing import Literal, get_args
 from zoneinfo import ZoneInfo
 
 from substream.errors import SubstreamError, invalid_parameter
 from substream.model.clock import UNIT_DIGITS, Clock
-from substream.parameters.for_uploads import MAX_CONDITIONS, TransitionUnit
+from substream.parameters.for_uploads import MAX_CONDITIONS, MAX_DAYS, MAX_WALK, TransitionUnit
 from substream.terms import CLOCK_PARTS, DAY_PARTS, ROLES, Length, TimeUnit
 
 ROW_RULES = ("every", "bipartite", "split", "missing", "where", "transition_unit")
 """What a row means. These are in `read_as`, and in a job, only where they were given."""
+FEED_RULES = ("days", "walk", "walk_speed", "change_time")
+"""The same holds for these, which only a GTFS feed takes."""
 SERIAL = "serial"
 """The `date_format` of a spreadsheet's day numbers."""
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 DELIMITERS = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|", "space": " "}
 _SKIP = "-"
 _SWITCHES = ("directed", "bipartite")
-_NO_TEXTS = (*_SWITCHES, "transition", "every", "where")
+_NO_TEXTS = (*_SWITCHES, "transition", "every", "where", *FEED_RULES)
+_RANGES = {"days": (1, MAX_DAYS), "walk": (0, MAX_WALK), "walk_speed": (0.1, 100)}
 _CLASHES = (
     ("transition", "arrival"),
     ("arrival", "until"),
@@ -52,6 +57,18 @@ class ReadOptions:
     missing: str | None = None
     where: str | Sequence[str] | None = None
     transition_unit: TransitionUnit | None = None
+    days: int | None = None
+    walk: float | None = None
+    walk_speed: float | None = None
+    change_time: Length | None = None
+
+    @property
+    def wants_journeys(self) -> bool:
+        return self.walk is not None or self.change_time is not None
+
+    @property
+    def change_seconds(self) -> int:
+        return math.ceil(Clock(unit="s").length(self.change_time or 0, "change_time"))
 
     @property
     def conditions(self) -> list[str]:
@@ -64,6 +81,18 @@ class ReadOptions:
             raise invalid_parameter(
                 "every", "`every` is 0. Give a positive number, or a duration such as 20s."
             )
+        for name, (least, most) in _RANGES.items():
+            kind, words = (Integral, "a whole number") if name == "days" else (Real, "a number")
+            if (it := getattr(self, name)) is not None and not (
+                isinstance(it, kind) and least <= float(it) <= most
+            ):
+                raise invalid_parameter(name, f"`{name}` is {it!r}. Give {words} from {least} to {most}.")
+        if self.change_seconds > 86_400:
+            raise invalid_parameter(
+                "change_time", "`change_time` is over a day. Give seconds, or such as 2m."
+            )
+        if self.walk_speed is not None and not self.wants_journeys:
+            raise invalid_parameter("walk_speed", "`walk_speed` needs `walk`. Give that too, as in walk=400.")
         for name in _SWITCHES:
             if getattr(self, name) not in (None, True, False):
                 raise invalid_parameter(name, f"`{name}` is {getattr(self, name)!r}. Give true or false.")

@@ -27,13 +27,17 @@ def draw(table: pa.Table, about: dict[str, Any], axes: Axes) -> None:
     elif {"source", "departure"} <= names:
         _path(table, axes)
     elif "departure" in names:
-        _over_time(table, "departure", "duration", _values(table, "arrival") - _values(table, "departure"), axes, "o")
+        _over_time(
+            table, "departure", "duration", _values(table, "arrival") - _values(table, "departure"), axes, "o"
+        )
     elif "vertex" in names and (measure := about.get("measure", "closeness")) in names:
         _bars(table[:_MOST_BARS], measure, axes)
     elif {"start", "end"} <= names:
         measure = next(it for it in ("closeness", "reach", "edges") if it in names)
         # A spread counts what is reached by the end of a stretch.
-        _over_time(table, "end" if measure == "reach" else "start", measure, _values(table, measure), axes, "-")
+        _over_time(
+            table, "end" if measure == "reach" else "start", measure, _values(table, measure), axes, "-"
+        )
     else:
         raise TypeError("This result is a list, and has no chart. Print it, or use to_pandas().")
 

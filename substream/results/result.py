@@ -72,7 +72,7 @@ class Result:
     @overload
     def __getitem__(self, key: slice) -> "Result": ...
     def __getitem__(self, key: str | SupportsIndex | slice) -> Any:
-        """In an array, decimal times come as the nearest floats. `to_arrow` and the rows have them exactly."""
+        """In an array, decimal times are the nearest floats. `to_arrow` and the rows have them exactly."""
         if isinstance(key, str):
             return as_floats(self.column(key)).to_numpy(zero_copy_only=False)
         if isinstance(key, slice):
@@ -94,7 +94,7 @@ class Result:
         return self._columns()[name].arrow()
 
     def to_arrow(self, *, native: bool = False) -> pa.Table:
-        """With `native`, ids are integers if all the graph's are, decimals are floats, and dates are dates."""
+        """With `native`, ids are integers if all the graph's are, decimals floats, and dates dates."""
         columns = self._columns()
         table = pa.Table.from_arrays([column.arrow() for column in columns.values()], list(columns))
         return native_table(table, self._native()) if native else table

@@ -2,10 +2,10 @@
 
 import secrets
 from contextlib import suppress
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from decimal import Decimal
 from pathlib import Path
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar, cast
 
 from substream.errors import SubstreamError
 from substream.index.bitmaps import Bitmaps
@@ -15,17 +15,20 @@ from substream.index.settings import IndexSettings
 from substream.index.steps import Steps
 from substream.machine.arrays import Array
 from substream.model.clock import Clock
+from substream.model.doubts import described
 from substream.model.edges import Edges
 from substream.model.texts import Texts
+from substream.model.transit import Places, Timetable
 from substream.model.vertices import Vertices
 from substream.progress import Progress, silent
 from substream.storage.array_files import Mapper, corrupt, map_arrays, plain_mapping, write_arrays
 from substream.storage.durable import make_folder, sync_folder
 from substream.storage.manifest import Manifest, file_names, read_manifest, write_manifest
-from substream.versions.contents import Contents, Extent, warnings_in
+from substream.versions.contents import Contents, Extent, has_newer_rules, warnings_in
 
 SUFFIX = ".arrays"
 _Group = TypeVar("_Group", Edges, Texts, Rows, Steps, Bitmaps)
+_Record = TypeVar("_Record", Places, Timetable)
 _PER_SIDE = ("substream_of", "first", "sizes", "members")
 
 
@@ -68,6 +71,7 @@ def unwritten(contents: Contents, earlier: Stored | None = None) -> Unwritten:
     else:
         arrays = _named("edges", contents.indexed) | _named("ids", vertices.indexed)
         arrays |= _named("names", vertices.names) | _named("rows", index.rows)
+        arrays |= _flat("places", vertices.places) | _flat("timetable", contents.timetable)
         for name, side in (("out", index.outbound), ("in", index.inbound)):
             arrays |= _named(name, side.steps) | _named(name, side.bitmaps)
             arrays |= {f"{name}.{field}": getattr(side, field) for field in _PER_SIDE}
@@ -75,6 +79,7 @@ def unwritten(contents: Contents, earlier: Stored | None = None) -> Unwritten:
     if contents.appended:
         new["appended"] = _named("appended", contents.appended) | _named("added", vertices.added)
     manifest = {
+        "format": 2 if contents.timetable or has_newer_rules(contents.read_as) else 1,
         "graph": {key: _exactly(value) for key, value in contents.describe().items()},
         "clock": asdict(contents.clock),
         "extent": contents.extent._asdict(),
@@ -114,7 +119,7 @@ def load(folder: Path, thorough: bool = False, mapper: Mapper = plain_mapping) -
 
 def description(stored: dict[str, Any]) -> dict[str, Any]:
     """A manifest's `graph` as `Contents.describe` gave it."""
-    graph = dict(stored)
+    graph = stored | described(warnings_in(stored))
     for key in ("start", "end", "closeness_floor"):
         graph[key] = Decimal(graph[key]) if isinstance(graph[key], str) else graph[key]
     return graph
@@ -142,6 +147,12 @@ def open_version(
     def group(kind: type[_Group], name: str) -> _Group:
         return kind(*(arrays[f"{name}.{field}"] for field in kind._fields))
 
+    def record(kind: type[_Record], name: str) -> _Record | None:
+        if not any(it.startswith(f"{name}.") for it in arrays):
+            return None
+        parts: list[Any] = [(f"{name}.{it.name}", it.type) for it in fields(kind)]
+        return kind(*(cast(Any, group(Texts, it) if held is Texts else arrays[it]) for it, held in parts))
+
     graph, about = manifest["graph"], manifest["index"]
     outbound, inbound = (
         Side(
@@ -156,7 +167,7 @@ def open_version(
     names, added = (group(Texts, name) if f"{name}.utf8" in arrays else None for name in ("names", "added"))
     contents = Contents(
         group(Edges, "edges"),
-        Vertices(group(Texts, "ids"), names, added),
+        Vertices(group(Texts, "ids"), names, added, record(Places, "places")),
         Index(
             outbound, inbound, about["origin"], group(Rows, "rows"), about["has_cycles"], settings, seconds
         ),
@@ -166,12 +177,20 @@ def open_version(
         graph["read_as"],
         warnings_in(graph),
         group(Edges, "appended") if "appended" in manifest["files"] else None,
+        record(Timetable, "timetable"),
     )
     return Stored(contents, manifest, stamps)
 
 
 def _named(name: str, group: Edges | Texts | Rows | Steps | Bitmaps | None) -> dict[str, Array]:
     return {} if group is None else {f"{name}.{field}": array for field, array in group._asdict().items()}
+
+
+def _flat(name: str, record: Places | Timetable | None) -> dict[str, Array]:
+    arrays: dict[str, Array] = {}
+    for field, it in vars(record).items() if record else ():
+        arrays |= _named(f"{name}.{field}", it) if isinstance(it, Texts) else {f"{name}.{field}": it}
+    return arrays
 
 
 def _exactly(value: Any) -> Any:

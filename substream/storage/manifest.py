@@ -10,14 +10,15 @@ from substream.errors import SubstreamError
 from substream.storage.array_files import corrupt
 from substream.storage.durable import replace_file
 
-FORMAT = 1
+FORMAT = 2
+"""Only a graph that needs it is stored in format 2, so that the others open in older releases."""
 MANIFEST = "manifest.json"
 
 Manifest = dict[str, Any]
 
 
 def write_manifest(folder: Path, manifest: Manifest, staging: Path | None = None) -> None:
-    body = {"format": FORMAT} | {key: value for key, value in manifest.items() if key != "checksum"}
+    body = {"format": 1} | {key: value for key, value in manifest.items() if key != "checksum"}
     replace_file(folder / MANIFEST, json.dumps(body | {"checksum": _checksum(body)}).encode(), staging)
 
 

@@ -25,8 +25,8 @@ def folding(term: Callable[..., Any], take: Callable[..., list[Any]], fields: in
 
     def generate(context: Any, code: Any, signature: Any, arguments: Any) -> None:
         task, state = (
-            dict(zip(kind._fields, cgutils.unpack_tuple(code, value), strict=True))
-            for kind, value in zip((Task, State), arguments, strict=False)
+            dict(zip(fields, cgutils.unpack_tuple(code, value), strict=True))
+            for fields, value in zip((Task._fields, State._fields), arguments, strict=False)
         )
         kinds = dict(zip(State._fields, signature.args[1], strict=True))
         answers, departures = (Cells(context, code, kinds[it], state[it]) for it in ("answers", "departures"))

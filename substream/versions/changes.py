@@ -15,6 +15,7 @@ from substream.machine.arrow import from_numpy
 from substream.machine.layout import forever_of
 from substream.model.edges import MAX_SPAN, EdgeList, Edges, by_departure, coarsest, concatenated
 from substream.model.texts import Texts
+from substream.model.transit import not_for_journeys
 from substream.model.vertices import Vertices
 from substream.progress import Progress, silent
 from substream.terms import Moment
@@ -25,6 +26,7 @@ def append(
     graph: Contents, piece: EdgeList, threads: int | None = None, progress: Progress = silent
 ) -> Contents:
     """The edges join the tail if they can. Otherwise the index is built again, with the tail folded in."""
+    _refuse_journeys(graph, "Appending")
     decimals = max(graph.clock.decimals, piece.clock.decimals)
     edges = _finer(piece.edges, decimals - piece.clock.decimals)
     doubts = piece.doubts or graph.doubts
@@ -54,6 +56,7 @@ def append(
 def drop_before(
     graph: Contents, before: Moment, threads: int | None = None, progress: Progress = silent
 ) -> Contents:
+    _refuse_journeys(graph, "Dropping edges")
     old = graph.edge_list()
     limit = math.ceil(graph.clock.moment(before, "before"))
     return build_contents(
@@ -64,6 +67,7 @@ def drop_before(
 def erase_vertex(
     graph: Contents, vertex: str, threads: int | None = None, progress: Progress = silent
 ) -> Contents:
+    _refuse_journeys(graph, "Erasing a vertex")
     graph.vertices.require(vertex, "vertex")
     old = graph.edge_list()
     number = Vertices(Texts.of(old.ids)).require(vertex, "vertex")
@@ -71,6 +75,11 @@ def erase_vertex(
     # Warnings quote rows, and so may hold the id.
     kept = replace(kept, doubts=(), read_as=_without_mention(kept.read_as, vertex))
     return build_contents(kept, graph.index.settings, threads, progress)
+
+
+def _refuse_journeys(graph: Contents, change: str) -> None:
+    if graph.timetable:
+        raise not_for_journeys(f"{change} has no meaning", "Upload the feed again with `replace=true`.")
 
 
 def _without_mention(read_as: dict[str, Any], vertex: str) -> dict[str, Any]:
@@ -115,7 +124,9 @@ def _with_tail(graph: Contents, edges: Edges, ids: pa.Array) -> Contents:
     return replace(
         graph,
         appended=by_departure(appended).frozen(),
-        vertices=Vertices(vertices.indexed, vertices.names, Texts.of(added) if len(added) else None),
+        vertices=Vertices(
+            vertices.indexed, vertices.names, Texts.of(added) if len(added) else None, vertices.places
+        ),
         extent=graph.extent.including(Extent.of(edges)),
     )
 
@@ -166,4 +177,5 @@ def _keeping(graph: EdgeList, kept: Array) -> EdgeList:
     ids, names = (
         None if texts is None else pc.filter(texts, from_numpy(used)) for texts in (graph.ids, graph.names)
     )
-    return replace(graph, edges=edges, ids=ids, names=names, clock=clock)
+    places = graph.places and graph.places.only_of(ids)
+    return replace(graph, edges=edges, ids=ids, names=names, clock=clock, places=places)

@@ -16,8 +16,11 @@ from substream.model.clock import Clock
 from substream.model.doubts import Doubt, described
 from substream.model.edges import EdgeList, Edges, by_departure, concatenated
 from substream.model.texts import Texts
+from substream.model.transit import Timetable
 from substream.model.vertices import Vertices
 from substream.progress import Progress, silent
+from substream.reading.options import ROW_RULES, SERIAL
+from substream.terms import CLOCK_PARTS, DAY_PARTS
 
 
 class Extent(NamedTuple):
@@ -56,6 +59,7 @@ class Contents:
     read_as: dict[str, Any] = field(default_factory=dict)
     doubts: tuple[Doubt, ...] = ()
     appended: Edges | None = None
+    timetable: Timetable | None = None
 
     @property
     def edge_count(self) -> int:
@@ -65,6 +69,17 @@ class Contents:
     def floor(self) -> int:
         """The least duration that closeness divides by, in ticks."""
         return self.extent.least_transition or self.clock.ticks_per_unit
+
+    @cached_property
+    def window(self) -> tuple[int, int]:
+        """Where none is given. Journeys may walk to the first vehicle, and from the last."""
+        walk = self.timetable.longest_walk if self.timetable else 0
+        return self.extent.start - walk, self.extent.end + walk
+
+    @cached_property
+    def bounds(self) -> tuple[int, int]:
+        """Nothing moves outside these. A footpath is open at any time."""
+        return (-(2**61), 2**61) if self.timetable else self.window
 
     @cached_property
     def tail(self) -> Tail | None:
@@ -87,7 +102,17 @@ class Contents:
                 self.vertices.arrow(everyone),
             )
         names = self.vertices.arrow(everyone, names=True) if self.vertices.names else None
-        return EdgeList(edges, ids, self.clock, self.directed, names, self.read_as, self.doubts)
+        return EdgeList(
+            edges,
+            ids,
+            self.clock,
+            self.directed,
+            names,
+            self.read_as,
+            self.doubts,
+            self.vertices.places,
+            self.timetable,
+        )
 
     def describe(self) -> dict[str, Any]:
         clock = self.clock
@@ -114,10 +139,29 @@ def build_contents(
 ) -> Contents:
     edges = watched(lambda: by_departure(graph.edges), lambda: progress("ordering", 0), len(graph.edges.tail))
     edges = edges.frozen()
-    vertices = Vertices(Texts.of(graph.ids), None if graph.names is None else Texts.of(graph.names))
+    names = None if graph.names is None else Texts.of(graph.names)
+    vertices = Vertices(Texts.of(graph.ids), names, None, graph.places)
     extent = Extent.of(edges)
     index = build_index(edges, vertices.count, settings, threads, progress)
-    return Contents(edges, vertices, index, extent, graph.clock, graph.directed, graph.read_as, graph.doubts)
+    return Contents(
+        edges,
+        vertices,
+        index,
+        extent,
+        graph.clock,
+        graph.directed,
+        graph.read_as,
+        graph.doubts,
+        None,
+        graph.timetable,
+    )
+
+
+def has_newer_rules(read_as: dict[str, Any]) -> bool:
+    """Whether a release of format 1 would misread appends: it passes over what it does not know."""
+    roles = {part.partition(":")[0] for part in read_as.get("columns", "").split(",")}
+    newer = {*ROW_RULES, "time_of_day"} & set(read_as) or roles & {*DAY_PARTS, *CLOCK_PARTS}
+    return bool(newer) or read_as.get("date_format") == SERIAL
 
 
 def warnings_in(description: dict[str, Any]) -> tuple[Doubt, ...]:

@@ -103,7 +103,7 @@ def test_a_feed_is_read_for_a_chosen_day_and_its_stops_are_found_by_name(page, n
 
 def test_each_warning_is_settled_with_a_click(page, service, name):
     rows = (
-        'node1,node2,start,end,event\nann,"bob;<b>cy",0,40,add\nbob,unknown,0,20,add\nann,bob,40,60,remove\n'
+        'node1,node2,start,end,event\nann,"bob;<b>cy",0,40,add\nbob,unknown,0,20,new\nann,bob,40,60,remove\n'
     )
     page.goto("/#/upload")
     choose_file(page, rows.encode())
@@ -111,7 +111,7 @@ def test_each_warning_is_settled_with_a_click(page, service, name):
     labels = (
         "Split at ;",
         "Leave out unknown",
-        "Keep only event:add",
+        "Keep only event:add and event:new",
         "Contacts that last, with an edge every 20",
     )
     for label in labels:
@@ -121,7 +121,7 @@ def test_each_warning_is_settled_with_a_click(page, service, name):
     expect(page.get_by_label("Role of end")).to_have_value("until")
 
     page.get_by_text("More settings").click()
-    expect(page.get_by_label("Keep rows where, one a line")).to_have_value("event:add")
+    expect(page.get_by_label("Keep rows where, one a line")).to_have_value("event:add\nevent:new")
     page.get_by_label("Sources and targets are").select_option("Different kinds")
     expect(column(card(page, "The first edges"), 1).first).to_have_text("node1:ann")
     build(page, name)

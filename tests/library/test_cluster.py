@@ -32,14 +32,23 @@ class Watched(Executor):
 
 @pytest.fixture(scope="module")
 def dask():
-    settings = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": "127.0.0.1:0", "memory_limit": 0}
+    settings = {
+        "n_workers": 2,
+        "threads_per_worker": 1,
+        "dashboard_address": "127.0.0.1:0",
+        "memory_limit": 0,
+    }
     with LocalCluster(host="127.0.0.1", **settings) as cluster, Client(cluster) as client:
         yield client
 
 
 def test_every_measure_has_the_same_bits_and_the_graph_travels_once(dask):
     graph, executor = new_graph(), Watched(dask.get_executor())
-    others = [{"max_wait": 50_000, "direction": "in"}, {"measure": "betweenness", "samples": 5000}, {"start": 10**9}]
+    others = [
+        {"max_wait": 50_000, "direction": "in"},
+        {"measure": "betweenness", "samples": 5000},
+        {"start": 10**9},
+    ]
     for asked in [{"measure": it} for it in MEASURES] + others:
         found, right = (graph.ranking(executor=it, summary=True, **asked) for it in (executor, None))
         assert found.to_arrow() == right.to_arrow() and found.about == right.about

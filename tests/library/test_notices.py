@@ -26,7 +26,9 @@ for kind in (numpy.int16, numpy.int32):
 
 def said(program, on_terminal=True, **settings):
     ours, theirs = pty.openpty() if on_terminal else os.pipe()
-    subprocess.run([sys.executable, "-c", program], stderr=theirs, cwd=PROJECT, env=environment(**settings), check=True)
+    subprocess.run(
+        [sys.executable, "-c", program], stderr=theirs, cwd=PROJECT, env=environment(**settings), check=True
+    )
     os.write(theirs, b".")
     try:
         return os.read(ours, 2**16).decode().removesuffix(".")

@@ -74,7 +74,10 @@ def test_a_doubt_is_a_warning_from_the_callers_line(read):
     with pytest.warns(substream.ReadWarning) as caught:
         graph = read(SKIPPING, on_error="skip")
     assert [str(it.message) for it in caught] == graph.describe()["warnings"]
-    assert (caught[0].filename, pickle.loads(pickle.dumps(caught[0].message)).code) == (__file__, "rows_skipped")
+    assert (caught[0].filename, pickle.loads(pickle.dumps(caught[0].message)).code) == (
+        __file__,
+        "rows_skipped",
+    )
 
 
 def test_only_the_piece_that_is_in_doubt_warns():

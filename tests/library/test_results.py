@@ -50,8 +50,8 @@ def every_kind(graph):
 
 def test_a_result_prints_its_first_rows(ferries):
     assert repr(ferries.distances("Alder Quay", metric="hops")).splitlines()[1:3] == [
-        "vertex         distance",
-        "Birch Bay             1",
+        "vertex        distance",
+        "Birch Bay            1",
     ]
     shown = repr(ferries.ranking()).splitlines()
     assert shown[0].startswith("Ranking(12 rows, measure='closeness'") and shown[-1] == "… and 2 more"

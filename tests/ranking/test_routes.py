@@ -29,14 +29,18 @@ from tests.random_graphs import Case, cases, contents_of, conversations, pairs
 from tests.service.loads import busy_graph
 
 
-def test_the_contenders_hold_the_top_k_with_all_its_ties():
+@pytest.mark.parametrize("by_exact_scores", [False, True])
+def test_the_contenders_hold_the_top_k_with_all_its_ties(monkeypatch, by_exact_scores):
+    monkeypatch.setattr(top, "_EASY_SHARE", -1 if by_exact_scores else 1)
     narrowed = 0
     for case in cases(400):
         graph, asked = case.contents, case.limits("fastest", "floor", "max_distance")
         ranking = pairs(case.graph.ranking(**asked), "vertex", "closeness")
         gauge = gauge_of(graph, defaults_of(RankingOptions) | asked)
+        network, scores = Network(graph.edges(), graph.vertices.count), np.zeros(graph.vertices.count)
+        scores[[graph.vertices.number(it) for it, _ in ranking]] = [it for _, it in ranking]
         for count in (1, 3):
-            found = top.candidates(Network(graph.edges(), graph.vertices.count), gauge, count, 1.0, 1, silent)
+            found = top.candidates(network, gauge, count, scores.take, 1.0, 1, silent)
             if found is not None:
                 tied = {vertex for vertex, closeness in ranking if closeness >= ranking[count - 1][1]}
                 assert tied <= set(graph.vertices.texts(found))
@@ -46,7 +50,7 @@ def test_the_contenders_hold_the_top_k_with_all_its_ties():
 
 def test_the_search_gives_up_where_everything_is_near():
     graph = substream.read(busy_graph(2000, 100_000))._contents
-    assert top.candidates(Network(graph.edges(), 2000), Gauge(), 10, 0.001, 1, silent) is None
+    assert top.candidates(Network(graph.edges(), 2000), Gauge(), 10, np.ones_like, 0.001, 1, silent) is None
 
 
 @pytest.mark.parametrize("max_wait", [None, 500])

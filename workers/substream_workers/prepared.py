@@ -4,7 +4,7 @@ import threading
 from collections.abc import Callable
 from typing import NamedTuple
 
-from substream.ranking.ranker import Ranker
+from substream.journeys.stop_ranker import AnyRanker
 from substream_app.store.holds import Holds
 from substream_app.store.jobs import Job
 
@@ -13,7 +13,7 @@ _MOST = 4
 
 
 class Ready(NamedTuple):
-    ranker: Ranker
+    ranker: AnyRanker
     holds: Holds
 
 

@@ -7,8 +7,9 @@ spreads to every free thread, and several rankings take turns.
 import time
 from pathlib import Path
 
+from substream.journeys.stop_ranker import AnyRanker, ranker_for
 from substream.queries.ranking import question_of, standings
-from substream.ranking.ranker import Question, Ranker, Scored, merged
+from substream.ranking.ranker import Question, Scored, merged
 from substream.storage.folder import open_version
 from substream.versions.contents import Contents
 from substream_app.logs import log
@@ -114,8 +115,8 @@ def _graph(worker: Worker, job: Job, holds: Holds) -> Contents:
     return open_version(worker.folder.graph(job.graph), worker.catalog.pinned(job), mapper=holds).contents
 
 
-def _ranker(worker: Worker, job: Job, graph: Contents, progress: Reporter) -> Ranker:
-    return Ranker(graph, _question(job, graph), worker.settings.threads, progress)
+def _ranker(worker: Worker, job: Job, graph: Contents, progress: Reporter) -> AnyRanker:
+    return ranker_for(graph, _question(job, graph), worker.settings.threads, progress)
 
 
 def _question(job: Job, graph: Contents) -> Question:

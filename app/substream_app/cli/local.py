@@ -19,10 +19,12 @@ def ask_file(file: str, query: str, asked: dict[str, Any], reading: dict[str, An
         # These take a second to import, which the bar covers.
         from substream.graph import Graph, read
         from substream.results.rendering import result_csv, result_json
+        from substream.storage.manifest import MANIFEST
         from substream_app.cli.compiler_notice import report_compiling
 
         report_compiling(bar)
-        graph = Graph.open(file) if Path(file).is_dir() else read(source, progress=bar, **reading)
+        is_stored = (Path(file) / MANIFEST).exists()
+        graph = Graph.open(file) if is_stored else read(source, progress=bar, **reading)
         bar.restart("searching")
         result = getattr(graph, query)(**asked, **({"progress": bar} if query == "ranking" else {}))
         description = graph.describe()

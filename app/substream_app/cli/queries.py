@@ -9,6 +9,7 @@ from typer import Argument, Option
 
 from substream.parameters.for_questions import DistanceOptions, PathOptions, RankingOptions
 from substream.parameters.for_uploads import Reading
+from substream.parameters.python_values import feed_files
 from substream_app.cli.failures import MISUSED, fail
 from substream_app.cli.flags import AsFormat, Format, flag_of, with_groups
 from substream_app.cli.output import chosen
@@ -96,11 +97,13 @@ def _ask(
         asked["limit"] = asked["limit"] or TABLE_ROWS
     place = Path(file)
     is_saved = (place / "manifest.json").is_file()
-    is_file = file == "-" or (place.exists() and not place.is_dir())
+    is_file = file == "-" or (bool(file and feed_files(place)) if place.is_dir() else place.exists())
     if url is None and not (is_file or is_saved) and place.name == file:
         url = os.environ.get("SUBSTREAM_URL")
     if not (url or is_file or is_saved):
-        fault = "is a folder, but no saved graph" if file and place.is_dir() else "does not exist"
+        fault = (
+            "is a folder, but no saved graph or GTFS feed" if file and place.is_dir() else "does not exist"
+        )
         fail(f"{file!r} {fault}. Give a file of edges, or a graph's name with --url.")
     if reading and (url or is_saved):
         flag = "--undirected" if reading.get("directed") is False else flag_of(next(iter(reading)))

@@ -14,7 +14,10 @@ _TITLES = {"fastest": "duration", "shortest": "time on edges"}
 
 def result_lines(result: Result, graph: dict[str, Any]) -> list[str]:
     """`graph` is the description, which tells the unit and the zone."""
-    rows = list(result)
+    return _lines(result, list(result), graph) + list(map(note, result.about.get("warnings", ())))
+
+
+def _lines(result: Result, rows: list[Row], graph: dict[str, Any]) -> list[str]:
     if isinstance(result, Ranking):
         return _ranking(result, rows, graph)
     if isinstance(result, Path):
@@ -93,6 +96,8 @@ def _path(path: Path, rows: list[Row], graph: dict[str, Any]) -> list[str]:
         Column("wait", ["", *(duration(wait, unit) if wait else "" for wait in waits), ""], numeric=True),
         Column("departure", [*times[: len(rows)], ""], numeric=not unit),
     ]
+    if "mode" in rows[0]:
+        columns.append(Column("by", [*(row["route"] or row["mode"] for row in rows), ""]))
     whole = duration(rows[-1]["arrival"] - rows[0]["departure"], unit)
     summary = f"{counted(len(rows), 'edge', 'edges')}, {whole} from departure to arrival"
     if metric == "shortest":

@@ -87,7 +87,7 @@ def _kept_or_queued(
         )
         if known is None:
             return None
-        page = opened.graph._own(ranking_page(known, query.options()))
+        page = opened.graph._own(ranking_page(known, query.options()), query.options())
         return answer(version, query, request.scope["substream.headers"], lambda: page)
 
     number = query.version or opened.version

@@ -152,7 +152,8 @@ class Jobs:
             path, _, query = job.result_url.partition("?")
             asked = [pair for pair in parse_qsl(query) if pair[1] != vertex or pair[0] == "version"]
             is_named = len(asked) < len(parse_qsl(query))
-            if job.error or (job.result and job.result["warnings"]) or is_named:
+            quotes = job.result and (job.result["warnings"] or "where" in job.result["read_as"])
+            if job.error or quotes or is_named:
                 scrubbed = replace(
                     job,
                     error=job.error and SubstreamError(job.error["code"], detail).problem(),

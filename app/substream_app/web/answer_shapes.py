@@ -11,6 +11,7 @@ from substream_app.web.shapes import Connection, Date, Edge, Exact, IndexSummary
 class Answer(Shape):
     graph: str
     version: int
+    warnings: list[str] = Field([], description="If the window lies outside the days of a GTFS feed")
 
 
 class Vertex(Shape):
@@ -18,9 +19,14 @@ class Vertex(Shape):
     name: StopName = None
 
 
+class PlacedVertex(Vertex):
+    latitude: float | None = Field(None, description="Where a GTFS feed gives positions")
+    longitude: float | None = None
+
+
 class Vertices(Answer):
     total: int
-    results: list[Vertex]
+    results: list[PlacedVertex]
 
 
 class Distance(Vertex):
@@ -54,13 +60,19 @@ class Distances(Answer):
     results: list[Distance]
 
 
+class PathEdge(Edge):
+    mode: Literal["ride", "walk"] | None = Field(None, description="On a graph of journeys")
+    route: str | None = Field(None, description="A ride's `route_id`")
+    trip: str | None = Field(None, description="A ride's `trip_id`")
+
+
 class Path(Answer):
     metric: Metric
     source: str
     target: str
     distance: Exact | None
     time: Date = None
-    edges: list[Edge]
+    edges: list[PathEdge]
 
 
 class Table(Answer):
@@ -73,6 +85,9 @@ class Table(Answer):
 class Profile(Answer):
     source: str
     target: str
+    walk: int | None = Field(
+        None, description="On a graph of journeys: the seconds of a footpath between the two"
+    )
     total: int
     results: list[Connection]
 

@@ -51,7 +51,7 @@ class FastLane:
         graph, outbound = opened.stored.contents, "source" in given
         vertex = given.get("source" if outbound else "target", "")
         number = graph.vertices.number(str(vertex))
-        if number is None or (graph.tail and not outbound):
+        if number is None or graph.timetable or (graph.tail and not outbound):
             return None
         side, edges = graph.index.outbound if outbound else graph.index.inbound, 0
         if number < len(side.first):

@@ -12,7 +12,7 @@ from pydantic import BaseModel, ConfigDict, Field, StrictInt, WithJsonSchema, cr
 from substream.errors import invalid_parameter
 from substream.parameters.for_uploads import Reading
 from substream.parameters.keywords import About, members
-from substream.reading.options import ROW_RULES, ReadOptions
+from substream.reading.options import FEED_RULES, ROW_RULES, ReadOptions
 from substream.terms import MAX_ROWS
 from substream_app.store.folder import NAME_PATTERN
 
@@ -41,7 +41,11 @@ class Parameters(BaseModel):
         options: dict[str, Any] = self.of_group(Reading)
         ReadOptions(**options)
         # A job, and an append's fingerprint, stay as they were before there were such parameters.
-        return {name: it for name, it in options.items() if name not in ROW_RULES or it not in (None, [])}
+        return {
+            name: it
+            for name, it in options.items()
+            if name not in ROW_RULES + FEED_RULES or it not in (None, [])
+        }
 
 
 Model = TypeVar("Model", bound=Parameters)

@@ -44,7 +44,7 @@ class IndexSummary(Shape):
 class WarningDetail(Shape):
     code: Code
     message: str = Field(description="As in `warnings`")
-    remedies: list[dict[str, str | bool | list[str]]] = Field(
+    remedies: list[dict[str, str | bool | int | list[str]]] = Field(
         description="Parameters to add to the upload's. Each set settles it alone. The likeliest is first"
     )
 

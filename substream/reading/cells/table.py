@@ -10,6 +10,7 @@ from substream.errors import SubstreamError
 from substream.machine.arrays import Array, Int64s
 from substream.model.clock import Clock
 from substream.model.doubts import Doubt
+from substream.model.transit import Places, Timetable
 from substream.reading.cells.column import Cells
 from substream.reading.cells.skipped import Skipped
 
@@ -73,6 +74,9 @@ class Table:
     """Its name, where it is one of several files that are read as one."""
     skipped: Skipped | None = None
     """The bad rows that were met on the way to this table."""
+    places: Places | None = None
+    timetable: Timetable | None = None
+    """It numbers the vertices as the edges of all rows will."""
 
 
 def in_groups(rows: Iterator[Row], consumed: Callable[[], int]) -> Iterator[list[Row]]:

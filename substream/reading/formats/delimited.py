@@ -45,7 +45,7 @@ def delimited_table(
     comments = [line.strip().decode() for line in _matched(_TOP_COMMENTS, start).splitlines() if line.strip()]
     return Table(
         "csv",
-        _batches(chain([start], chunks), delimiter, intake),
+        delimited_batches(chain([start], chunks), delimiter, intake),
         free_form=True,
         place="line",
         comments=comments,
@@ -68,13 +68,15 @@ def _matched(pattern: re.Pattern[bytes], text: bytes) -> bytes:
     return found[0] if found else b""
 
 
-def _batches(chunks: Iterator[bytes], delimiter: str, intake: Intake) -> Iterator[Batch]:
+def delimited_batches(
+    chunks: Iterator[bytes], delimiter: str, intake: Intake, comments: bool = True
+) -> Iterator[Batch]:
     text, line = next(chunks), 1
     longest = intake.limits.line_bytes
     while True:
         following = next_chunk(chunks, text, line)
         final = following is None and not intake.truncated
-        batch, used, line, too_long = split(text, delimiter, line, final, longest)
+        batch, used, line, too_long = split(text, delimiter, line, final, longest, comments)
         if too_long:
             raise SubstreamError(
                 "line_too_long",

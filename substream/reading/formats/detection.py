@@ -12,12 +12,21 @@ from substream.reading.cells.table import Batch, Table, no_edges
 from substream.reading.formats.arrow_files import ipc_table, parquet_table
 from substream.reading.formats.delimited import delimited_table
 from substream.reading.formats.gexf import GEXF, gexf_table
-from substream.reading.formats.gtfs.service_day import feed_folder, gtfs_table
+from substream.reading.formats.gtfs.feed_table import gtfs_table
+from substream.reading.formats.gtfs.feeds import find_feeds
 from substream.reading.formats.json_edges import json_table
 from substream.reading.formats.xlsx.parts import WORKBOOK
 from substream.reading.formats.xlsx.sheets import sheet_table
-from substream.reading.options import ReadOptions, delimiter_character
-from substream.reading.unpacking.archives import ZipArchive, first_zip_member, is_pattern, tar_edge_files
+from substream.reading.options import FEED_RULES, ReadOptions, delimiter_character
+from substream.reading.unpacking.archives import (
+    FEED_FILE,
+    TarArchive,
+    ZipArchive,
+    first_tar_names,
+    first_zip_member,
+    is_pattern,
+    tar_edge_files,
+)
 from substream.reading.unpacking.compression import (
     Intake,
     Stream,
@@ -69,8 +78,9 @@ def open_file(
         causes = {}
         if options.member and not ({"zip", "tar"} & set(packing) or table.format in ("xlsx", "gtfs")):
             causes["member"] = "no archive or workbook"
-        if options.date and table.format != "gtfs":
-            causes["date"] = "no GTFS feed. All its rows were read"
+        for name in ("date", *FEED_RULES) if table.format != "gtfs" else ():
+            if getattr(options, name) is not None:
+                causes[name] = "no GTFS feed. All its rows were read"
         for name, cause in causes.items():
             table.doubts.append(
                 Doubt("unused_parameter", f"`{name}` was not used, since the file is {cause}.")
@@ -91,10 +101,20 @@ def _tables(
         if is_pattern(options.member) and {"zip", "tar"} & set(packing):
             intake.count_member(unpacked.size)
     elif start[257:263] in (b"ustar\0", b"ustar ") and b"\0" in start[:257]:
+        if any(FEED_FILE.search(it) or it.endswith(".zip") for it in first_tar_names(stream)):
+            if intake.truncated:
+                raise needs_whole_file("tar")
+            if feeds := find_feeds(
+                TarArchive(whole := stream.with_seeking(), intake), options.member, intake
+            ):
+                yield gtfs_table(feeds, options, intake, earlier), (*packing, "tar")
+                return
+            whole.seek(0)
+            stream = Stream.of_file(whole, intake)
         members = tar_edge_files(stream, options.member, intake)
         yield from _member_tables(members, (*packing, "tar"), options, intake, earlier)
     elif start.startswith((b"PK\3\4", b"PK\5\6")):
-        inside = _zip_content(stream, options, intake, is_member=bool({"zip", "tar"} & set(packing)))
+        inside = _zip_content(stream, options, intake, earlier, is_member=bool({"zip", "tar"} & set(packing)))
         if isinstance(inside, Table):
             yield inside, packing
         else:
@@ -133,7 +153,9 @@ def within_member(name: str | None) -> Iterator[None]:
             raise SubstreamError(error.code, detail, file=name, **error.extra) from None
 
 
-def _zip_content(stream: Stream, options: ReadOptions, intake: Intake, is_member: bool) -> Table | Members:
+def _zip_content(
+    stream: Stream, options: ReadOptions, intake: Intake, earlier: dict[str, Any], is_member: bool
+) -> Table | Members:
     if intake.truncated:
         return iter([("", first_zip_member(stream, options.member, intake))])
     archive = ZipArchive(stream.with_seeking(), intake)
@@ -144,8 +166,8 @@ def _zip_content(stream: Stream, options: ReadOptions, intake: Intake, is_member
     for part, what in _FOREIGN_ZIPS.items():
         if part in archive.names:
             raise _not_a_table(what)
-    if (folder := feed_folder(archive, options.member)) is not None:
-        return gtfs_table(archive, folder, options, intake)
+    if feeds := find_feeds(archive, options.member, intake):
+        return gtfs_table(feeds, options, intake, earlier)
     return ((name, archive.open(name)) for name in archive.edge_files(options.member))
 
 

@@ -29,7 +29,12 @@ class Split(NamedTuple):
 
 
 def split(
-    text: bytes, delimiter: str, first_line: int = 1, final: bool = True, longest: int = 2**62
+    text: bytes,
+    delimiter: str,
+    first_line: int = 1,
+    final: bool = True,
+    longest: int = 2**62,
+    comments: bool = True,
 ) -> Split:
     """Blank rows and comments are left out, as are padding and the empty cells at the end of a row.
 
@@ -41,7 +46,7 @@ def split(
     first_cell, lines = np.empty((2, len(data) // 2 + 2), np.int64)
     marked = np.empty(len(lines), bool)
     rows, used, next_line, too_long = _split(
-        data, ord(delimiter), first_line, final, longest, spans, first_cell, lines, marked
+        data, ord(delimiter), first_line, final, longest, comments, spans, first_cell, lines, marked
     )
     first_cell = first_cell[: rows + 1]
 
@@ -114,6 +119,7 @@ def _split(
     line: int,
     final: bool,
     longest: int,
+    comments: bool,
     spans: Array,
     first_cell: Int64s,
     lines: Int64s,
@@ -132,7 +138,7 @@ def _split(
             comment = data[at + 1] <= _SPACE and (data[at + 1] != _TAB or delimiter != _TAB)
         else:
             comment = lead == _BACKTICK and data[at + 1] == _BACKTICK and data[at + 2] == _BACKTICK
-        while comment and data[at] != _LF and data[at] != _CR:
+        while comments and comment and data[at] != _LF and data[at] != _CR:
             at += 1
         while data[at] != _LF and data[at] != _CR:
             close = _closing_quote(data, at, delimiter) if data[at] == _QUOTE else _LITERAL

@@ -2,11 +2,11 @@
 
 from substream.reading.cells.dates import DAY
 from substream.reading.cells.names import says_date
-from substream.reading.options import CLOCK_PARTS, DAY_PARTS
 from substream.reading.roles.column_profile import DAY_NUMBERS
 from substream.reading.roles.evidence import Evidence, Guess, Positions
 from substream.reading.roles.hints import part_of
 from substream.reading.roles.time_clues import DATED, LARGE
+from substream.terms import CLOCK_PARTS, DAY_PARTS
 
 _RANGES = {"year": (1000, 2999), "month": (1, 12), "day": (1, 31), "hour": (0, 24)}
 _RANGES |= {"minute": (0, 59), "second": (0, 59)}

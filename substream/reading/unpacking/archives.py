@@ -1,11 +1,13 @@
 """Finding the file of edges in a zip or tar archive, or all that match a pattern."""
 
+import io
 import re
 import struct
 import tarfile
 import zipfile
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from fnmatch import fnmatchcase
 from pathlib import PurePosixPath
 from typing import IO, Any
@@ -31,10 +33,11 @@ _COMPANION = re.compile(
     re.IGNORECASE,
 )
 _EDGES = re.compile(r"^out\.|edge", re.IGNORECASE)
-_PIECE_OF_MANY = re.compile(
-    r"\.(xml|rels)$|(^|/)(agency|stops|stop_\w+|routes|trips|shapes|calendar\w*|fare_\w+|feed_info|transfers"
+FEED_FILE = re.compile(
+    r"(^|/)(agency|stops|stop_\w+|routes|trips|shapes|calendar\w*|fare_\w+|feed_info|transfers"
     r"|frequencies|attributions)\.txt$"
 )
+_PIECE_OF_MANY = re.compile(rf"\.(xml|rels)$|{FEED_FILE.pattern}")
 _ZIP_HEADER = struct.Struct("<4s2xHH8xI4xHH")
 
 
@@ -60,17 +63,21 @@ class ZipArchive:
             raise SubstreamError("bad_archive", "The zip file has a password. Pack it again without one.")
         return Stream(guarded(self._chunks(name), "zip"), self._intake)
 
+    @property
+    def unpacked_size(self) -> int:
+        return sum(it.file_size for it in self._zip.infolist())
+
     def edge_files(self, member: str | None) -> list[str]:
         """Several only for a pattern."""
         if member is not None:
-            found = [name for name in self.names if _is_named(name, member)]
+            found = [name for name in self.names if is_named(name, member)]
             if not found:
                 raise no_such_member(member, self.names)
             if is_pattern(member):
                 return sorted(found)
             found = [member] if member in found else found
         else:
-            found = [name for name in self.names if not _is_companion(name)] or self.names
+            found = [name for name in self.names if not is_companion(name)] or self.names
             found = [name for name in found if _EDGES.search(PurePosixPath(name).name)] or found
         if not found:
             raise no_edges("The zip archive holds no file")
@@ -81,6 +88,37 @@ class ZipArchive:
     def _chunks(self, name: str) -> Iterator[bytes]:
         with self._zip.open(name) as file:
             yield from chunks_of(file.read)
+
+
+class TarArchive:
+    """For the few formats that need several members, in an order of their own."""
+
+    def __init__(self, file: IO[bytes], intake: Intake) -> None:
+        with damage_reported("tar"):
+            self._tar = tarfile.open(fileobj=file, mode="r:", errors="replace")  # noqa: SIM115
+            entries = {
+                it.name.removeprefix("./"): it for it in self._tar if it.isfile() and not it.issparse()
+            }
+        self._entries, self._intake = entries, intake
+        self.names = [name for name in entries if not _LITTER.search(name)]
+
+    def open(self, name: str) -> Stream:
+        file = self._tar.extractfile(self._entries[name])
+        return Stream(guarded(chunks_of(file.read), "tar") if file else (), self._intake)
+
+
+Archive = ZipArchive | TarArchive
+
+
+def first_tar_names(stream: Stream) -> list[str]:
+    names = []
+    with (
+        suppress(tarfile.TarError, EOFError, ValueError),
+        tarfile.open(fileobj=io.BytesIO(stream.peek(2**18)), mode="r:", errors="replace") as start,
+    ):
+        for entry in start:
+            names.append(entry.name)
+    return names
 
 
 def first_zip_member(stream: Stream, member: str | None, intake: Intake) -> Stream:
@@ -158,17 +196,17 @@ def no_such_member(member: str, names: list[str]) -> SubstreamError:
 
 
 def _is_wanted(name: str, member: str | None) -> bool:
-    return _is_named(name, member) if member else not _is_companion(name)
+    return is_named(name, member) if member else not is_companion(name)
 
 
-def _is_named(name: str, member: str) -> bool:
+def is_named(name: str, member: str) -> bool:
     """`*.txt` does not mean the read-me."""
     if not is_pattern(member):
         return name == member or name.endswith(f"/{member}")
     pattern = "*/" + re.sub(r"[\[?]", r"[\g<0>]", member)
-    return fnmatchcase(f"/{name}", pattern) and (not _is_companion(name) or _is_companion(member))
+    return fnmatchcase(f"/{name}", pattern) and (not is_companion(name) or is_companion(member))
 
 
-def _is_companion(name: str) -> bool:
+def is_companion(name: str) -> bool:
     base = PurePosixPath(name).name
     return bool(_COMPANION.fullmatch(base)) and not _EDGES.search(base.partition(".")[0] + ".")

@@ -18,10 +18,10 @@ from substream.reading.cells.durations import (
 from substream.reading.cells.numbers import FINE, UNREADABLE, Numbers, plain_numbers
 from substream.reading.cells.spelling import MONTHS
 from substream.reading.cells.table import Batch
-from substream.reading.options import DAY_PARTS
 from substream.reading.roles.column_layout import Layout
 from substream.reading.roles.column_profile import DAY_NUMBERS
 from substream.reading.values.faults import Fault
+from substream.terms import DAY_PARTS
 
 _SECONDS = {"hour": 3600, "minute": 60, "second": 1}
 _LONGEST_NIGHT = 20 * 3600

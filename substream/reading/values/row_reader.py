@@ -104,7 +104,8 @@ class RowReader:
             edges = repeated(edges, *self._builder.contact_ends(), step, self._limits, most_repeats, pulse)
         if "until" in self.layout.positions:
             edges, clock = coarsest(edges, clock)
-        return replace(graph, edges=edges, clock=clock)
+        table = self._tables[0]
+        return replace(graph, edges=edges, clock=clock, places=table.places, timetable=table.timetable)
 
     def _doubts(self, graph: EdgeList) -> Iterator[Doubt]:
         table, layout = self._tables[0], self.layout

@@ -9,9 +9,10 @@ from substream.model.edges import EdgeList
 from substream.model.spans import SECONDS_IN
 from substream.reading.cells.dates import DAY
 from substream.reading.cells.names import says_date, unit_of, words_of
-from substream.reading.options import CLOCK_PARTS, SERIAL
+from substream.reading.options import SERIAL
 from substream.reading.roles.column_layout import Layout
 from substream.reading.roles.column_profile import DAY_NUMBERS
+from substream.terms import CLOCK_PARTS
 
 _RECENT_DAY_NUMBERS = (36_526, 50_000)
 

@@ -23,7 +23,7 @@ function binsFor({ graph, clock }) {
   return Number((span + length - 1n) / length);
 }
 
-function windowControls({ clock }, signal) {
+function windowControls({ clock, isJourneys }, signal) {
   const bound = (name, label, ticks) =>
     textSetting(signal, name, label, { placeholder: clock.parameter(ticks), class: "moment" });
   const wait = textSetting(signal, "max_wait", "Longest wait", {
@@ -31,6 +31,7 @@ function windowControls({ clock }, signal) {
     title: "The longest that a walk may wait at a vertex on its way",
     class: "length",
   });
+  wait.hidden = isJourneys;
   const zoom = action("Zoom in", () => (location.hash = linkWith({ zoom: zoom.dataset.next })));
   const clear = action("Clear", clearWindow);
   watch(signal, ({ settings }) => {

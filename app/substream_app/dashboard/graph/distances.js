@@ -28,7 +28,7 @@ export function distancesPanel(view, id, lifetime) {
   };
   return panel(lifetime, {
     title: "Distances",
-    controls: choiceSetting(lifetime, "metric", "Metric", METRICS),
+    controls: choiceSetting(lifetime, "metric", "Metric", view.offered(METRICS)),
     alsoOn: ["page"],
     request: (settings) =>
       view.walkRequest("distances", settings, { ...ends(settings), metric: settings.metric }),

@@ -8,6 +8,7 @@ import { panel } from "../parts/panel.js";
 import { vertexPicker } from "../parts/picker.js";
 import { action } from "../parts/problem.js";
 import { METRICS, count, percent } from "../words.js";
+import { rankingMapPanel } from "./maps.js";
 import { MEASURES, rankingQuestion } from "./measures.js";
 import { spreadPanel } from "./over-time.js";
 import { rankingAsker } from "./ranking-jobs.js";
@@ -91,5 +92,5 @@ export const overviewTab = (view, signal) =>
     "div",
     { class: "columns overview" },
     rankingPanel(view, signal),
-    el("div", { class: "stack" }, whatIf(view, signal), pairsPanel(view, signal)),
+    el("div", { class: "stack" }, whatIf(view, signal), view.stops.length > 0 && rankingMapPanel(view, signal), pairsPanel(view, signal)),
   );

@@ -8,6 +8,7 @@ import { action, notice, problemBox } from "../parts/problem.js";
 import { counted, vertices } from "../words.js";
 import { activityPanel } from "./activity.js";
 import { blockBar } from "./blocks.js";
+import { placedStops } from "./maps.js";
 import { overviewTab } from "./overview.js";
 import { pathTab } from "./path.js";
 import { substreamsPanel } from "./substreams.js";
@@ -78,6 +79,7 @@ function heading({ graph, clock }) {
     vertices(graph.vertices),
     counted(graph.edges, "edge"),
     !graph.directed && "undirected",
+    "walk" in graph.read_as && `walks of up to ${graph.read_as.walk} m`,
     clock.hasDates ? `${time} (${clock.timezone})` : `time ${time}`,
     `version ${graph.version}`,
   ];
@@ -127,8 +129,9 @@ function tabContent(view, signal, bar) {
 export function graphPage(name, signal) {
   const page = el("div", { class: "stack" }, nothing("Loading…"));
   askExactly({ route: graphRoute(name) }, signal)
-    .then((graph) => {
+    .then(async (graph) => {
       const view = new GraphView(graph);
+      view.stops = await placedStops(view, signal);
       const bar = tabBar(view, signal);
       fill(
         page,

@@ -10,6 +10,7 @@ import { vertexPicker } from "../parts/picker.js";
 import { action, notice } from "../parts/problem.js";
 import { bar, pageRows, pager, table, vertexLabel } from "../parts/table.js";
 import { METRICS, count } from "../words.js";
+import { pathMap } from "./maps.js";
 import { chainAsPath, treeRequest } from "./tracing.js";
 
 const lengthOf = (clock, { departure, arrival }) => clock.ticks(arrival) - clock.ticks(departure);
@@ -43,6 +44,7 @@ function edgeTable(view, edges) {
   const columns = [
     { title: "From", cell: (edge) => stop(edge.source, edge.source_name) },
     { title: "To", cell: (edge) => stop(edge.target, edge.target_name) },
+    view.isJourneys && { title: "By", cell: (edge) => (edge.mode === "walk" ? "Walk" : el("bdi", {}, edge.route || "Ride")) },
     edges.some(waitBefore) && { title: "Waits", kind: "number wide-only", cell: waitBefore },
     { title: "Departs", kind: "number moment", cell: (edge) => time(edge.departure) },
     { title: "Arrives", kind: "number moment", cell: (edge) => time(edge.arrival) },
@@ -93,6 +95,7 @@ function pathPanel(view, pair, lifetime) {
           "In transit": clock.duration(inTransit),
           Hops: count(edges.length),
         }),
+        pathMap(view, edges),
         journey(clock, edges),
         inTransit < lengthOf(clock, whole) && note("Solid lines are edges, and dashed lines are waits."),
         edgeTable(view, edges),
@@ -109,8 +112,8 @@ function connectionsPanel(view, pair, lifetime) {
     remedies: nearIds,
     request: (settings) => view.walkRequest("profile", settings, pair),
     load: (request, { settings, signal }) => askExactly(withParameters(request, pageRows(settings)), signal),
-    render: ({ results, total }, settings) => {
-      if (!total) return nothing("There are none.");
+    render: ({ results, total, walk }, settings) => {
+      if (!total) return nothing(walk == null ? "There are none." : "No ride is quicker than walking.");
       const longest = Math.max(...results.map((row) => Number(lengthOf(clock, row))));
       const choose = ({ departure, arrival }) => {
         const href = linkWith({ leave: departure, arrive: arrival, chain: null });
@@ -139,7 +142,7 @@ export function pathTab(view, lifetime) {
     endPicker(view, lifetime, "source", "Source"),
     endPicker(view, lifetime, "target", "Target"),
     action("Swap", swap),
-    choiceSetting(lifetime, "metric", "Metric", METRICS),
+    choiceSetting(lifetime, "metric", "Metric", view.offered(METRICS)),
   );
   const pairOf = ({ settings: { source, target } }) => ({ source, target });
   const build = (now, signal) => {

@@ -29,12 +29,13 @@ const ranksAll = (graph, settings) =>
   lengthOf(graph, settings) === graph.vertices ||
   graph.vertices * graph.edges <= QUICK_WORK;
 
-function rankingControls({ graph, clock }, lifetime) {
+function rankingControls(view, lifetime) {
+  const { graph, clock } = view;
   const titles = Object.fromEntries(Object.entries(MEASURES).map(([name, { title }]) => [name, title]));
   const text = (name, label, placeholder, title) =>
     textSetting(lifetime, name, label, { placeholder, title, class: "length" });
   const optional = {
-    metric: choiceSetting(lifetime, "metric", "Metric", METRICS),
+    metric: choiceSetting(lifetime, "metric", "Metric", view.offered(METRICS)),
     direction: choiceSetting(lifetime, "direction", "Walks", DIRECTIONS),
     floor: text("floor", "Floor", clock.hasUnit ? "e.g. 1h" : "least", "Shorter distances count as this one"),
     max_distance: text("max_distance", "Within", "any", "Only the pairs within this distance count"),
@@ -45,7 +46,7 @@ function rankingControls({ graph, clock }, lifetime) {
     for (const [name, control] of Object.entries(optional)) control.hidden = !(name in asked);
   });
   return [
-    choiceSetting(lifetime, "measure", "Measure", titles),
+    choiceSetting(lifetime, "measure", "Measure", view.offered(titles)),
     ...Object.values(optional),
     graph.vertices > SHORT_GRAPH && choiceSetting(lifetime, "top", "Length", LENGTHS),
   ];
@@ -98,7 +99,7 @@ export function rankingPanel(view, lifetime) {
           ? [{ title: "Standard error", kind: "number", cell: (row) => score(row.standard_error) }]
           : []),
         { title: "", kind: "bars", cell: (row) => bar(row[measure], best[measure]) },
-        { title: "", kind: "act", cell: blockCell },
+        ...(view.isJourneys ? [] : [{ title: "", kind: "act", cell: blockCell }]),
       ];
       const shown = Math.min(total, lengthOf(graph, settings));
       const distribution = bins

@@ -6,6 +6,7 @@ import { el, fill, note, nothing } from "../dom.js";
 import { action, problemBox } from "../parts/problem.js";
 import { vertexLabel } from "../parts/table.js";
 import { distancesPanel } from "./distances.js";
+import { travelTimePanel } from "./maps.js";
 import { spreadPanel, timelinePanel } from "./over-time.js";
 import { treePanel } from "./tracing.js";
 
@@ -30,7 +31,8 @@ async function cards(view, id, signal) {
   const { results } = await ask(view.request("closeness", { vertex: id, end: view.graph.start }), signal);
   return [
     el("h2", { class: "subject" }, vertexLabel(id, results[0].name)),
-    treePanel(view, { vertex: id, name: results[0].name }, signal),
+    view.stops.length > 0 && travelTimePanel(view, results[0].vertex, signal),
+    !view.isJourneys && treePanel(view, { vertex: id, name: results[0].name }, signal),
     el(
       "div",
       { class: "columns" },

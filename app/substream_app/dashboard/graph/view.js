@@ -8,10 +8,20 @@ const walkLimits = ({ start, end, max_wait, block }) => ({ start, end, max_wait,
 
 const TYPED = ["start", "end", "max_wait", "floor", "max_distance", "window"];
 
+const NOT_FOR_JOURNEYS = ["shortest", "hops", "reachable_edges", "betweenness"];
+
 export class GraphView {
   constructor(graph) {
     this.graph = graph;
     this.clock = new Clock(graph);
+    this.isJourneys = "walk" in graph.read_as;
+    /** The vertices that have a position. */
+    this.stops = [];
+  }
+
+  /** Of an object of metrics or of measures, those that this graph answers. */
+  offered(choices) {
+    return Object.fromEntries(Object.entries(choices).filter(([name]) => !(this.isJourneys && NOT_FOR_JOURNEYS.includes(name))));
   }
 
   request(part, parameters = {}) {

@@ -4,7 +4,7 @@ import { follow } from "../address.js";
 import { askExactly, urlOf } from "../api.js";
 import { el, fill } from "../dom.js";
 import { inTermsOfFields } from "./fields.js";
-import { action, problemBox } from "./problem.js";
+import { action, notice, problemBox } from "./problem.js";
 import { jobReporter } from "./progress.js";
 import { curlBox, downloadCsv } from "./takeaway.js";
 
@@ -53,7 +53,7 @@ export function panel(lifetime, options) {
       const answer = await fetchAnswer(asked, { settings, signal, onJob });
       if (signal.aborted) return;
       fill(status);
-      fill(body, render(answer, settings));
+      fill(body, answer?.warnings?.map((words) => notice(words)), render(answer, settings));
     } catch (error) {
       if (signal.aborted) return;
       fill(body);

@@ -6,6 +6,8 @@ import { dropdown, field } from "../parts/fields.js";
 const AUTOMATIC = "Automatic";
 const UNITS = { s: "Seconds", ms: "Milliseconds", us: "Microseconds", ns: "Nanoseconds" };
 
+export const isFeed = (readAs) => readAs?.format === "gtfs";
+
 const MAIN = [
   { name: "directed", label: "Edges go", choices: { "": "One way", false: "Both ways" } },
   {
@@ -17,9 +19,13 @@ const MAIN = [
     },
   },
   { name: "timezone", label: "Time zone", list: "zones" },
-  { name: "date", label: "Service day", appliesTo: (readAs) => readAs?.format === "gtfs" },
+  { name: "date", label: "Service day", appliesTo: isFeed },
+  { name: "days", label: "Days", appliesTo: isFeed, unset: "1" },
+  { name: "walk", label: "Walk up to, in metres", appliesTo: isFeed, unset: "No walking" },
+  { name: "change_time", label: "Time to change", appliesTo: isFeed, unset: "Such as 2m" },
 ];
 const FURTHER = [
+  { name: "walk_speed", label: "Walking speed, in metres a second", appliesTo: isFeed, unset: "1.2" },
   { name: "transition", label: "Transition, if no column has it" },
   {
     name: "transition_unit",

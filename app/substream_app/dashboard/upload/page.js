@@ -10,9 +10,11 @@ import { progressBar } from "../parts/progress.js";
 import { curlBox } from "../parts/takeaway.js";
 import { bytes } from "../words.js";
 import { draft, drafts, dropZone, fileButton } from "./draft.js";
-import { optionControls } from "./options.js";
+import { isFeed, optionControls } from "./options.js";
 import { askPreview, edgesTable, remarks, rowsTable } from "./preview.js";
 import { remediesOf, remedyButtons } from "./remedies.js";
+
+const USUAL_WALK = 400;
 
 const requestOf = ({ name, options, file }) => ({
   method: "PUT",
@@ -99,6 +101,8 @@ function draftPage(upload, lifetime) {
     rows.ariaBusy = "true";
     try {
       sample = await askPreview(upload.file, upload.options, signal);
+      // Once: a field that the user has emptied stays so.
+      if (isFeed(sample.read_as) && !("walk" in upload.options)) return setOptions({ walk: USUAL_WALK });
       const { format, compression, encoding } = sample.read_as;
       about.textContent = [bytes(upload.file.size), compression, format, encoding]
         .filter(Boolean)

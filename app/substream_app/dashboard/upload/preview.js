@@ -30,7 +30,8 @@ const ROLES = {
 
 export async function askPreview(file, options, signal) {
   // Zip, which includes xlsx and GTFS, Parquet and Arrow keep their tables of contents at the end.
-  const needsEnd = /^(PK|PAR1|ARROW1)/.test(await file.slice(0, 6).text());
+  // A tar may hold a feed, which needs all its files.
+  const needsEnd = /^(PK|PAR1|ARROW1)/.test(await file.slice(0, 6).text()) || /\.(tar|tgz)\b/i.test(file.name);
   const truncated = file.size > (needsEnd ? MOST_BYTES : START_BYTES);
   const body = truncated ? file.slice(0, START_BYTES) : file;
   return askExactly(

@@ -18,6 +18,7 @@ const LABELS = {
   transition_unit: (unit) => UNITS[unit],
   date_format: (order) => DATES[order],
   member: (member) => (member.includes("*") ? `All of ${member}` : member),
+  walk: (metres) => `Walk up to ${metres} m`,
   on_error: () => "Skip bad rows",
 };
 

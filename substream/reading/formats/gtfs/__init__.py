@@ -1,1 +1,1 @@
-"""A GTFS timetable as the edges of one service day."""
+"""GTFS timetables as the edges of some service days, and as journeys."""

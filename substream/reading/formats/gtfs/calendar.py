@@ -20,6 +20,8 @@ class Calendar:
         self._first, self._last, self._weekdays = np.zeros((3, services.count), np.int64)
         service = weekly[0]
         self._first[service], self._last[service], self._weekdays[service] = weekly[1:]
+        self.unknown = np.setdiff1d(np.arange(services.count), np.r_[service, self._service])
+        """The services that only trips name."""
 
     def running(self, day: int) -> Array:
         """For each service, whether it runs."""

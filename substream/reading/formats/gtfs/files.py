@@ -1,14 +1,14 @@
 """The text files of a feed, column by column, and the rows in them that cannot be used."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import replace
+from collections.abc import Callable, Iterator, Sequence
 from itertools import chain
 
 import numpy as np
+import pyarrow.compute as pc
 
 from substream.errors import SubstreamError
-from substream.machine.arrays import Array, Int32s, Int64s
-from substream.model.doubts import Doubt
+from substream.machine.arrays import Array, Floats, Int32s, Int64s
+from substream.model.doubts import Code, Doubt, Remedy
 from substream.reading.cells.column import Cells
 from substream.reading.cells.dates import DAY
 from substream.reading.cells.durations import clock_seconds
@@ -16,26 +16,46 @@ from substream.reading.cells.numbering import VertexNumbers
 from substream.reading.cells.numbers import FINE, plain_numbers
 from substream.reading.cells.skipped import Skipped
 from substream.reading.cells.table import Batch
-from substream.reading.formats.delimited import delimited_table
-from substream.reading.options import ReadOptions
-from substream.reading.unpacking.archives import ZipArchive
+from substream.reading.formats.delimited import delimited_batches
+from substream.reading.formats.gtfs.feeds import Found
 from substream.reading.unpacking.compression import Intake
 from substream.reading.unpacking.encodings import Decoder
 
 BLANK = -1
 """A time that was left out, or an id that was."""
-_LONGEST_TRIP_DAYS = 31
+_LONGEST_TRIP_DAYS, _EXAMPLES = 31, 5
+_OF_TRIPS = ("trips.txt", "stop_times.txt", "frequencies.txt", "transfers.txt")
+
+
+class Faults:
+    """What is wrong with the feeds of one upload."""
+
+    def __init__(self, may_skip: bool) -> None:
+        self.skipped = Skipped(may_skip)
+        self.of_trips = self.skipped if may_skip else Skipped(True)
+        """A fault of one trip never refuses a feed."""
+        self.doubts: list[Doubt] = []
 
 
 class Feed:
-    def __init__(self, archive: ZipArchive, folder: str, options: ReadOptions, intake: Intake) -> None:
-        self._archive, self._encoding, self.intake = archive, options.encoding, intake
+    def __init__(self, found: Found, encoding: str | None, faults: Faults, intake: Intake) -> None:
+        self._archive, self._encoding, self.prefix = found.archive, encoding, found.prefix
         self._members = {
-            name[len(folder) :].lower(): name for name in archive.names if name.startswith(folder)
+            name[len(found.folder) :].lower(): name
+            for name in self._archive.names
+            if name.startswith(found.folder)
         }
-        self.skipped = Skipped(options.on_error == "skip")
-        self.doubts: list[Doubt] = []
-        self.encoding = "utf-8"
+        self.faults, self.intake, self.encoding = faults, intake, "utf-8"
+
+    def doubt(self, code: Code, words: str, remedies: Sequence[Remedy] = ()) -> None:
+        self.faults.doubts.append(Doubt(code, f"{self.prefix} {words}".lstrip(), remedies))
+
+    def doubt_about(self, code: Code, words: str, numbers: VertexNumbers, which: Array) -> None:
+        """Counts the ids after the words, and names the first. Nothing, if there is none."""
+        if len(which := np.unique(which)):
+            ids = numbers.ids().take(which[:_EXAMPLES])
+            named = ", ".join(repr(ids.text(at)[:100]) for at in range(len(ids.start)))
+            self.doubt(code, f"{words}: {len(which):,} ({named}{', …' * (len(which) > _EXAMPLES)}).")
 
     def has(self, file: str) -> bool:
         return file in self._members
@@ -46,19 +66,26 @@ class Feed:
             return
         decoder = Decoder(self._archive.open(self._members[file]), self._encoding, None, False)
         try:
-            batches = delimited_table(iter(decoder), ",", None, self.intake).batches
-            if (first := next(batches, None)) is None:
+            # An id may begin with #, so only a line that is too short for a row is a comment.
+            lines = delimited_batches(chain(decoder, [b""]), ",", self.intake, comments=False)
+            batches = (_without_comments(batch, max(2, len(required))) for batch in lines)
+            if (first := next((it for it in batches if len(it.lines)), None)) is None:
                 return
+            if first.marked is not None:
+                first = first.take(slice(int(first.marked.argmin()), None))
             header = [name.strip().lower() for name in first.rows(1)[0]]
             if missing := [name for name in required if name not in header]:
                 raise bad_feed(f"The header lacks {missing[0]}. Add that column.", column=missing[0])
             for batch in chain([first.take(slice(1, None))], batches):
                 yield Rows(self, file, header, batch)
         except SubstreamError as error:
-            raise SubstreamError(error.code, f"{file}: {error.detail}", file=file, **error.extra) from None
+            raise SubstreamError(
+                error.code, f"{self.prefix}{file}: {error.detail}", file=file, **error.extra
+            ) from None
         if decoder.doubts:
             self.encoding = decoder.encoding
-            self.doubts += [replace(it, message=f"{file}: {it.message}") for it in decoder.doubts]
+            for it in decoder.doubts:
+                self.doubt(it.code, f"{file}: {it.message}", it.remedies)
 
     def reject(
         self,
@@ -74,10 +101,16 @@ class Feed:
         def describe(row: int) -> SubstreamError:
             line, text = int(lines[row]), value(row)[:100]
             cause = f"{text!r} {why}" if text else "is missing"
-            detail = f"{file}, line {line}: {column} {cause}."
+            detail = f"{self.prefix}{file}, line {line}: {column} {cause}."
             return SubstreamError(code, detail, file=file, line=line, column=column, value=text)
 
-        self.skipped.add(np.arange(len(lines)), describe)
+        (self.faults.of_trips if file in _OF_TRIPS else self.faults.skipped).add(
+            np.arange(len(lines)), describe
+        )
+
+
+def _without_comments(batch: Batch, least_width: int) -> Batch:
+    return batch if batch.marked is None else batch.take(~batch.marked | (batch.widths >= least_width))
 
 
 class Rows:
@@ -120,9 +153,19 @@ class Rows:
         self.check(column, fine if unfit is None else fine & ~unfit, f"is not {wanted}")
         return values
 
+    def reals(self, column: str) -> Floats:
+        """NaN where there is none."""
+        numbers = plain_numbers(self[column])
+        return np.where(numbers.state == FINE, numbers.digits * 10.0**-numbers.decimals, np.nan)
+
+    def is_digit(self, column: str, digit: int) -> Array:
+        return np.asarray(self.reals(column) == digit)
+
     def days(self, column: str) -> Int64s:
         """Days since the epoch."""
-        numbers = plain_numbers(self[column])
+        dashed = r"^(\d{4})[-/.](\d\d)[-/.](\d\d)$"
+        plain = pc.replace_substring_regex(self[column].to_arrow(), dashed, r"\1\2\3")
+        numbers = plain_numbers(Cells.from_arrow(plain))
         written = np.clip(numbers.ticks(0)[0], 0, 10**8)
         year, month, day = written // 10_000, written // 100 % 100, written % 100
         months = (12 * (year - 1970) + month - 1).astype("datetime64[M]")

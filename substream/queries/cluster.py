@@ -20,8 +20,9 @@ from pathlib import Path
 from typing import Any, cast
 
 from substream.errors import SubstreamError
+from substream.journeys.stop_ranker import AnyRanker, ranker_for
 from substream.progress import Progress
-from substream.ranking.ranker import Question, Ranker, Scored, Shard, merged
+from substream.ranking.ranker import Question, Scored, Shard, merged
 from substream.storage.folder import open_version
 from substream.storage.manifest import Manifest
 from substream.versions.contents import Contents
@@ -32,7 +33,7 @@ _LOOK_SECONDS, _MOST_KEPT = 0.2, 4
 _preparing = threading.Lock()
 _kept: dict[Hashable, Any] = {}
 """A worker's graphs and compiled questions, the least recent first."""
-_in_this_process: dict[Hashable, Ranker] = {}
+_in_this_process: dict[Hashable, AnyRanker] = {}
 """For an executor of threads, or of processes that are forked meanwhile."""
 
 
@@ -60,7 +61,12 @@ class _Task:
 
 
 def on_cluster(
-    executor: Executor, address: Address, graph: Contents, question: Question, ranker: Ranker, progress: Progress
+    executor: Executor,
+    address: Address,
+    graph: Contents,
+    question: Question,
+    ranker: AnyRanker,
+    progress: Progress,
 ) -> Scored:
     count = min(ranker.most_shards, _MOST_SHARDS, max(_LEAST_SHARDS, int(ranker.seconds / _SHARD_SECONDS)))
     _in_this_process[address.token, question] = ranker
@@ -112,7 +118,7 @@ def _shards(
 
 def _packed(graph: Contents) -> bytes:
     """Without the index, which is most of a graph and of no use to a ranking."""
-    parts = {it.name: getattr(graph, it.name) for it in fields(graph)} | {"index": None}
+    parts: dict[str, Any] = {it.name: getattr(graph, it.name) for it in fields(graph)} | {"index": None}
     return pickle.dumps(Contents(**parts), protocol=5)  # which keeps arrays read-only, as kernels expect
 
 
@@ -124,7 +130,7 @@ def _score(task: _Task) -> Shard | str:
             if (graph := _recall(task.address.token) or _obtained(task)) is None:
                 return f"{socket.gethostname()} {os.getpid()}"
             _keep(task.address.token, graph)
-            _keep(key, ranker := Ranker(graph, task.question, 1))
+            _keep(key, ranker := ranker_for(graph, task.question, 1))
     return ranker.shard(task.shard, task.shards)
 
 

@@ -1,0 +1,1 @@
+"""Questions on a timetable with footpaths, change times and boarding rules."""
