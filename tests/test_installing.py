@@ -65,13 +65,16 @@ def test_a_wheel_and_an_install_from_git_serve_beside_a_users_own_app_and_worker
         assert run(python, "-c", THEIR_PROGRAM, cwd=tmp_path) == f"theirs theirs {substream.__version__}\n"
         command = python.with_name("substream")
         assert run(command, "--version") == f"substream {substream.__version__}\n"
-        assert "1,Birch Bay," in run(command, "rank", FERRIES, cwd=theirs, env=environment(PYTHONPATH=theirs))
+        printed = run(
+            command, "distances", FERRIES, "Alder Quay", cwd=theirs, env=environment(PYTHONPATH=theirs)
+        )
+        assert "Marram Sands,720" in printed
         folders = list(packages.glob("substream*/**/"))
         for folder in folders:
             folder.chmod(0o555)
         with Server(tmp_path, command=(command, "serve"), PYTHONPATH=theirs) as server:
             server.upload("ferries", FERRIES, replace=True)
-            assert server.ask("ferries", "ranking")["results"][0]["vertex"] == "Birch Bay"
+            assert server.ask("ferries", "distances", source="Alder Quay")["reached"] == 11
             assert server.http.get("/dashboard/ferries.csv").content == FERRIES.read_bytes()
         assert not list(packages.rglob("*.nbi"))
         for folder in folders:

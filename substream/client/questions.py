@@ -1,6 +1,6 @@
 """The questions that a graph on the service answers. They are those of `substream.Graph`."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Unpack
 
 from substream.client.answers import Fields, Kind, fields_of, result_of
@@ -55,7 +55,7 @@ class Queries:
         self, sources: Sequence[Id], targets: Sequence[Id], **asked: Unpack[PathOptions]
     ) -> Steps[Table]:
         """The distance from each source to each target."""
-        fields = {"sources": _ids(sources), "targets": _ids(targets), **asked}
+        fields = {"sources": _ids(sources), "targets": _ids(targets), **_listed(asked)}
         body = json_body({name: spelled(it) for name, it in fields.items() if it is not None})
         response = yield Call("POST", f"{self._path}/table", {"format": "arrow"}, body, repeatable=True)
         return result_of(Table, response.content)
@@ -109,7 +109,7 @@ class Queries:
         return self._ask(Result, "index", **page)
 
     def _ask(self, kind: type[Kind], route: str, progress: Progress = silent, /, **asked: Any) -> Steps[Kind]:
-        body = yield from answer(f"{self._path}/{route}", asked | {"format": "arrow"}, progress)
+        body = yield from answer(f"{self._path}/{route}", _listed(asked) | {"format": "arrow"}, progress)
         return result_of(kind, body)
 
 
@@ -117,6 +117,10 @@ def _ids(given: Id | Sequence[Id] | None) -> list[str]:
     if isinstance(given, Iterable) and not isinstance(given, str):
         return list(map(str, given))
     return [] if given is None else [str(given)]
+
+
+def _listed(asked: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: _ids(it) if name == "block" else it for name, it in asked.items()}
 
 
 def _unlimited(page: Page) -> dict[str, Any]:

@@ -41,7 +41,7 @@ def inlined(function: Function) -> Function:
 
 def _folder_of(function: Callable[..., Any]) -> Path:
     """The measures also call the kernels of their driver. Other kernels outlive a change to those."""
-    is_measure = function.__module__.split(".")[1] in _MEASURES
+    is_measure = function.__module__.removeprefix("substream.").partition(".")[0] in _MEASURES
     return cache_folder() / _digest("sweeps", True) if is_measure else cache_folder()
 
 

@@ -22,7 +22,7 @@ def test_help_imports_nothing_slow(arguments):
     ("arguments", "status", "words"),
     [
         (["rank", "absent.csv"], 1, "'absent.csv' does not exist"),
-        (["rank", "examples"], 1, "is a folder"),
+        (["rank", "docs"], 1, "is a folder"),
         (["rank", FERRIES, "--limt", "3"], 2, "--limit"),
         (["path", FERRIES, "a", "b", "--metric", "best"], 2, "'hops'"),
         (["distances", FERRIES], 2, "SOURCE or --target"),

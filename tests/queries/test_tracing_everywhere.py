@@ -32,7 +32,7 @@ def test_the_client_asks_every_question_with_a_block(service, ferries):
             ("ranking", [], {}),
         ]:
             here, there = (getattr(it, question) for it in (ferries, client.graph("ferries")))
-            for block in (BLOCK, BLOCK[:1]):
+            for block in (BLOCK, BLOCK[0], tuple(BLOCK)):
                 right = list(here(*given, block=block, **more))
                 assert list(there(*given, block=block, **more)) == right != list(here(*given, **more))
 

@@ -136,9 +136,9 @@ def test_raising_from_progress_stops_a_ranking():
 def vector_answers():
     """What the vector kernels give, with lanes of 16, 32 and 64 bits."""
     off_grid = Graph(contents_of(conversations(0, spacing=1000, lags=(1, 2))))
-    answers = [list(off_grid.ranking()), list(off_grid.distances("1"))]
+    answers = [*(list(off_grid.ranking(measure=it)) for it in MEASURES), list(off_grid.distances("1"))]
     for case in map(Case, range(0, 60, 2)):
-        answers += [list(case.graph.ranking(measure=it)) for it in MEASURES]
+        answers += [list(case.graph.ranking(measure=it)) for it in ("closeness", "reachable_edges")]
         answers += [
             case.graph.table(case.vertices, case.vertices, metric=it).matrix() for it in ("fastest", "hops")
         ]

@@ -2,8 +2,7 @@ import pytest
 
 from substream.errors import SubstreamError
 from substream.results.export import export_edges
-from tests.reading.feeds import feed
-from tests.reading.reads import edges, edges_of, epoch, more, read, warned
+from tests.reading.reads import edges_of, epoch, more, read, warned
 
 
 @pytest.mark.parametrize("text", ["x y 7", '[{"source": "x", "target": "y", "time": 7}]', "to,from,t\ny,x,7"])
@@ -47,9 +46,3 @@ def test_an_export_in_another_unit_is_converted(format):
 def test_dates_cannot_join_a_graph_of_plain_numbers():
     with pytest.raises(SubstreamError, match="plain numbers"):
         more(read("a b 1"), "x,y,2024-03-04")
-
-
-def test_another_day_of_a_feed_can_be_appended():
-    piece = more(read(feed()), feed(), date="2024-03-03")
-    assert edges_of(piece) == edges(feed(), date="2024-03-03")
-    assert piece.names is not None

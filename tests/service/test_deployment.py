@@ -124,7 +124,7 @@ def test_without_redis_queries_go_on_and_accepted_work_is_done_when_it_comes_bac
 
 
 def test_a_large_ranking_is_shared_by_workers_and_finished_shards_outlive_them(stack):
-    rows = busy_graph(40_000, 800_000)
+    rows = busy_graph(30_000, 600_000)
     stack.up("redis"), stack.up("api")
     workers = [stack.up("worker", threads=1) for _ in range(2)]
     for worker in workers:

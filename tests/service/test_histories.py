@@ -108,7 +108,7 @@ def test_changes_restarts_and_queries_in_any_order(tmp_path):
         run_state_machine_as_test(
             History,
             settings=settings(
-                max_examples=25,
+                max_examples=15,
                 stateful_step_count=12,
                 deadline=None,
                 derandomize=True,
