@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -50,10 +51,11 @@ def ranking(
     cluster: Cluster | None = None,
 ) -> Ranking:
     question, count = question_of(graph, asked), page(graph.vertices.count, asked)[1]
-    ranker = ranker_for(graph, question, threads, progress)
-    scored = ranker.best_few(None if asked["summary"] else count, progress) or (
-        on_cluster(*cluster, graph, question, ranker, progress) if cluster else ranker.everyone(progress)
-    )
+    few = None if asked["summary"] or asked["limit"] is None else count
+    ranker = cache(lambda: ranker_for(graph, question, threads, progress))
+    scored = ranker().best_few(few, progress) if few and question.measure == "closeness" else None
+    if scored is None:
+        scored = on_cluster(*cluster, graph, question, progress) if cluster else ranker().everyone(progress)
     return ranking_page(standings(graph, question, scored, summed=asked["summary"]), asked)
 
 

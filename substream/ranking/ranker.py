@@ -32,7 +32,7 @@ _RUN_BATCHES, _LEAST_RUNS = 4, 8
 
 
 def merged(graph: Contents, question: Question, shards: Iterable[Shard]) -> Scored:
-    return MEASURES[question.measure](graph, question).merged(shards)
+    return MEASURES[question.measure](graph, question).merged(filter(None, shards))
 
 
 class Ranker:
@@ -62,9 +62,9 @@ class Ranker:
         return min(self._measure.most_shards, math.ceil(len(self._sources) / (self._run * _LEAST_RUNS)))
 
     def shard(self, number: int, shards: int, progress: Progress = silent) -> Shard:
-        """Every `shards`-th run of the sources, so that all shards take about equally long. On one thread."""
+        """Every `shards`-th run of the sources, so that all take about equally long. It may be empty."""
         sources = self._sources.compress(np.arange(len(self._sources)) // self._run % shards == number)
-        return self._shards(sources, 1, progress)[0]
+        return self._shards(sources, 1, progress)[0] if len(sources) else {}
 
     def everyone(self, progress: Progress = silent) -> Scored:
         return self._measure.merged(self._shards(self._sources, self._threads, progress))

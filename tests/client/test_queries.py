@@ -126,7 +126,7 @@ def test_dates_and_durations_mean_what_they_mean_in_the_library(client, scope):
 def test_a_query_takes_the_librarys_parameters(query):
     remote = dict(inspect.signature(getattr(RemoteGraph, query)).parameters)
     local = inspect.signature(getattr(substream.Graph, query)).parameters
-    assert set(remote) == set(local) - {"threads", "max_cells"}
+    assert set(remote) == set(local) - {"threads", "executor", "max_cells"}
     assert all(
         (it.default, it.kind) == (local[name].default, local[name].kind) for name, it in remote.items()
     )

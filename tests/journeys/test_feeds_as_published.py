@@ -60,6 +60,14 @@ def test_a_comment_is_still_one():
     assert edges(feed(stops="# Made by a program, today\n" + FILES["stops.txt"] + "# end\n")) == edges(feed())
 
 
+def test_excels_line_about_the_delimiter_is_no_header():
+    assert edges(feed(stops="sep=,\n" + FILES["stops.txt"])) == edges(feed())
+
+
+def test_walking_says_which_stops_have_no_position():
+    assert warned(read(feed(), **MONDAY, walk=400), "no footpath from `walk`: 3, such as 'central'")
+
+
 def test_a_parent_without_a_row_is_a_station_unless_its_stops_lie_far_apart():
     stops = "stop_id,parent_station,stop_lat,stop_lon\ncentral-1,c,60,25\ncentral-2a,c,60.001,25\n"
     stops += "mill,x,60,25\npark,x,61,25\n"

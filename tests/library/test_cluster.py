@@ -24,9 +24,9 @@ class Watched(Executor):
     def __init__(self, executor):
         self.executor, self.futures, self.deliveries = executor, [], 0
 
-    def submit(self, function, task):
+    def submit(self, function, task, **wishes):
         self.deliveries += task.graph is not None
-        self.futures.append(self.executor.submit(function, task))
+        self.futures.append(self.executor.submit(function, task, **wishes))
         return self.futures[-1]
 
 
@@ -52,7 +52,7 @@ def test_every_measure_has_the_same_bits_and_the_graph_travels_once(dask):
     for asked in [{"measure": it} for it in MEASURES] + others:
         found, right = (graph.ranking(executor=it, summary=True, **asked) for it in (executor, None))
         assert found.to_arrow() == right.to_arrow() and found.about == right.about
-    assert len(executor.futures) > 50 and 1 <= executor.deliveries <= 2
+    assert len(executor.futures) > 50 and 1 <= executor.deliveries <= 3  # Dask lets an idle worker steal one
 
 
 def test_a_saved_graph_is_opened_by_the_workers_and_sent_if_it_is_gone(dask, tmp_path):

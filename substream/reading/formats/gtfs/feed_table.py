@@ -89,6 +89,12 @@ def gtfs_table(found: list[Found], options: ReadOptions, intake: Intake, earlier
     if options.wants_journeys:
         legs_between = legs._replace(tail=vertex[legs.tail], head=vertex[legs.head])
         timetable = _timetable(schedules, legs_between, stays, near, rules, options, intake)
+        if walk and len(unplaced := used[np.isnan(stops.latitude[used])]):
+            words = "Stops without a usable stop_lat and stop_lon get no footpath from `walk`"
+            example = stops.ids[int(unplaced[0])].as_py()[:100]
+            faults.doubts.append(
+                Doubt("inexact_timetable", f"{words}: {len(unplaced):,}, such as {example!r}.")
+            )
         speed = float(options.walk_speed or WALK_SPEED)
         details |= {"walk": float(walk), "walk_speed": speed, "change_time": options.change_seconds}
     else:

@@ -71,6 +71,8 @@ class Feed:
             batches = (_without_comments(batch, max(2, len(required))) for batch in lines)
             if (first := next((it for it in batches if len(it.lines)), None)) is None:
                 return
+            if len(first.lines) > 1 and first.column(0).text(0).lower().startswith("sep="):  # Excel's hint
+                first = first.take(slice(1, None))
             if first.marked is not None:
                 first = first.take(slice(int(first.marked.argmin()), None))
             header = [name.strip().lower() for name in first.rows(1)[0]]
