@@ -68,6 +68,12 @@ def test_walking_says_which_stops_have_no_position():
     assert warned(read(feed(), **MONDAY, walk=400), "no footpath from `walk`: 3, such as 'central'")
 
 
+def test_rules_under_a_broken_header_are_not_passed_over():
+    broken = feed(transfers="from_stop_id;to_stop_id;transfer_type\nmill;park;3\n")
+    assert "transfers.txt: The header lacks transfer_type" in refusal(broken, walk=0).detail
+    assert edges(broken) == edges(feed())
+
+
 def test_a_parent_without_a_row_is_a_station_unless_its_stops_lie_far_apart():
     stops = "stop_id,parent_station,stop_lat,stop_lon\ncentral-1,c,60,25\ncentral-2a,c,60.001,25\n"
     stops += "mill,x,60,25\npark,x,61,25\n"

@@ -31,7 +31,7 @@ class Links:
 def read_transfers(feed: Feed, stops: Stops, vertex: Int32s, quietly: bool) -> list[Array]:
     """The tails, heads and seconds of the rules. `vertex` is each stop's, or negative."""
     pieces, narrow = [], 0
-    for rows in feed.rows("transfers.txt"):
+    for rows in feed.rows("transfers.txt", "transfer_type"):
         ends = [rows.ids(column, stops.numbers, optional=True) for column in ("from_stop_id", "to_stop_id")]
         tail, head = (np.r_[vertex, BLANK][it.clip(max=len(vertex))] for it in ends)
         seconds, is_forbidden = (
