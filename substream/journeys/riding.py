@@ -9,9 +9,9 @@ from substream.machine.arrays import Array, Int32s, Int64s
 from substream.machine.vectors import LANES, new_cells
 from substream.model.transit import Timetable
 from substream.passes.scope import Scope
+from substream.terms import MIRRORED
 
 _WEIGHTS = {"fastest": (-1, 1), "earliest_arrival": (0, 1), "latest_departure": (-1, 0)}
-_MIRRORED = {"earliest_arrival": "latest_departure", "latest_departure": "earliest_arrival"}
 
 
 class Riding:
@@ -72,7 +72,7 @@ class Riding:
 
     def distances(self, sources: Sequence[int], metric: str, scope: Scope) -> tuple[Int64s, Array]:
         """For at most `LANES` sources, a row each: the distances, and which of them exist."""
-        own = _MIRRORED.get(metric, metric) if self._inbound else metric
+        own = MIRRORED.get(metric, metric) if self._inbound else metric
         start, end = (-scope.end, -scope.start) if self._inbound else (scope.start, scope.end)
         best, leads, zero, rows = self._scan(sources, start, end, _WEIGHTS[own])
         self._idle[1 if len(sources) == 1 else LANES].append(rows)
