@@ -1,4 +1,4 @@
-"""Waiting limits and sampled betweenness on a large graph: `python -m benchmarks.large_measures`."""
+"""Waiting limits, floors and betweenness on a large graph: `python -m benchmarks.large_measures`."""
 
 import argparse
 from functools import partial
@@ -47,6 +47,8 @@ def main() -> None:
                 "samples": _SAMPLES,
             },
             "Top 100": {},
+            "Top 100, with a floor of an hour": {"floor": _DAY // 24},
+            "Top 100, with a floor of a day": {"floor": _DAY},
         }.items():
             seconds = (
                 upload if asked is None else timed(partial(service.ranking, "large", limit=100, **asked))[0]

@@ -14,7 +14,7 @@ from benchmarks.measure import duration, header, in_turns, row, timed
 from substream import Graph
 from substream.terms import METRICS
 
-SOURCES, BLOCKED, ROUNDS = 20, 5, 5
+SOURCES, BLOCKED, ROUNDS = 20, 5, 11
 Ask = Callable[..., object]
 
 

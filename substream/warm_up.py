@@ -11,7 +11,6 @@ import pyarrow as pa
 
 from substream.graph import Graph
 from substream.index.settings import IndexSettings
-from substream.machine.sorting import LONG, least_first
 from substream.model.edges import EdgeList, Edges
 from substream.passes.gauge import Gauge
 from substream.passes.scope import Scope
@@ -82,14 +81,9 @@ def _building() -> None:
 
 
 def _queries() -> None:
-    many = np.arange(LONG + 1)[::-1]
-    for count in (1, len(many)):
-        least_first(many.copy(), many.astype(np.int32), count)
     for tick in _TICKS:
         graph = Graph(_graph(tick))
-        whole = _edges(tick, 0)  # and a part of it, as a short substream takes another kernel
-        for edges in (whole, replace(whole, edges=whole.edges.take(np.array([0, 11])))):
-            Graph(build_contents(edges, IndexSettings("none"))).distances("0")
+        Graph(build_contents(_edges(tick, 0), IndexSettings("none"))).distances("0")
         for result in (
             graph.distances("a", start=tick, metric="shortest"),
             graph.distances(target="a"),
@@ -121,7 +115,7 @@ def _closeness() -> None:
             list(result_csv(Graph(graph).ranking(metric=metric)))
             Graph(graph).ranking(metric=metric, max_wait=1)
         network = Network(graph.edges(), graph.vertices.count)
-        top.candidates(network, Gauge(), 1, np.ones_like, 1.0, 1, silent)
+        top.candidates(network, Gauge(), 1, 1.0, 1, silent)
         only_departures(Driver(network, Lanes.DISTANCES, Gauge()).plan)
 
 

@@ -68,6 +68,8 @@ def test_the_top_of_a_ranking_and_single_vertices_have_the_very_same_values(name
     monkeypatch.setattr(top, "SECONDS_PER_EDGE", 1e-12)  # the top-K route, whether it pays or not
     monkeypatch.setattr(Driver, "seconds", 1.0)
     assert pairs(graph.ranking(direction=direction, limit=10), "vertex", "closeness") == whole
+    monkeypatch.setattr(top, "candidates", lambda *_: None)  # and that by groups
+    assert pairs(graph.ranking(direction=direction, limit=10), "vertex", "closeness") == whole
 
 
 def test_the_order_of_rows_and_the_numbering_of_vertices_change_no_closeness():

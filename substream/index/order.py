@@ -14,7 +14,7 @@ from substream.index.steps import Steps
 from substream.machine.arrays import Array, Int32s
 from substream.machine.jit import kernel
 from substream.machine.layout import HOLD
-from substream.machine.sorting import stable_order
+from substream.machine.sorting import least_first
 from substream.machine.step_table import arrival_at, head_at, tail_at
 
 _FIRST, _LAST, _DEPTH = range(3)
@@ -37,8 +37,8 @@ def look_ahead(steps: Steps, vertices: int) -> Outlook:
     _look_back(steps.table, steps.owner, keys)
     first, last, depth = (keys[:vertices, column].copy() for column in range(3))
     sources = np.flatnonzero(first < len(steps.table)).astype(np.int32)
-    sources = sources.take(stable_order(-depth.take(sources)))
-    return Outlook(first, last, depth, sources.take(stable_order(last.take(sources))))
+    order = last.take(sources) * (np.int64(depth.max(initial=0)) + 1) - depth.take(sources)
+    return Outlook(first, last, depth, least_first(order, sources, len(sources))[1])
 
 
 @kernel

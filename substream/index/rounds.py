@@ -8,21 +8,23 @@ from typing import Any
 
 import numpy as np
 
-from substream.machine.arrays import Array, Int32s
+from substream.machine.arrays import Array, Int32s, Int64s
 from substream.machine.jit import lean_kernel
 from substream.machine.layout import BACKWARD, FORWARD, HOLD, ONE, forever_of
 from substream.machine.step_table import new_table, put_step
 from substream.model.edges import Edges
 
-_ROUND, _SPARE = 0, 1
-_READ_LATER, _ALONE = 1, 2
+_SHIFT, _SPARE = 0, 1
+_READ_LATER, _READ_AGAIN, _ALONE = 1, 2, 4
+"""Of an edge: a later one of its round leaves its head, or its tail; or it has the round to itself."""
 
 
 def schedule_rounds(edges: Edges, rows: int, origin: int, dtype: Any) -> tuple[Array, Int32s, Array] | None:
     """As `schedule_any`, or None if the edges do not move in rounds."""
-    kinds, notes = np.empty(len(edges.tail), np.uint8), np.zeros((rows + 1, 2), np.int32)
-    if (most_holds := _look_ahead(edges, notes, kinds)) < 0:
+    kinds = np.empty(len(edges.tail), np.uint8)
+    if not _are_rounds(edges.departure, edges.arrival, kinds):
         return None
+    most_holds, notes = _look_ahead(edges, np.zeros(rows, np.int64), kinds), np.zeros((rows, 2), np.int32)
     # One more, because a hold is written before it is known to be needed.
     table, owner = new_table(len(kinds) + most_holds + 1, dtype), np.empty(most_holds, np.int32)
     counted = np.zeros(len(table) + 64, np.uint8)
@@ -31,29 +33,32 @@ def schedule_rounds(edges: Edges, rows: int, origin: int, dtype: Any) -> tuple[A
 
 
 @lean_kernel
-def _look_ahead(edges: Edges, notes: Int32s, kinds: Array) -> int:
-    """Mark the edges whose head a later edge of the round leaves, and count them. -1 without rounds.
+def _are_rounds(departures: Int64s, arrivals: Int64s, kinds: Array) -> bool:
+    """Also mark the edges that are alone. With no way out of their loops, these become vector code."""
+    last = np.uint64(len(kinds) - 1)
+    faults = np.int64(arrivals[last] == departures[last])
+    for edge in range(last):
+        now, arrival, then = departures[edge], arrivals[edge], departures[edge + ONE]
+        faults += ((now < then) & (then < arrival)) | (arrival == now) | (arrival > arrivals[edge + ONE])
+    kinds[0] = kinds[last] = 0
+    for edge in range(ONE, last):
+        now = departures[edge]
+        kinds[edge] = _ALONE * ((departures[edge - ONE] < now) & (now < departures[edge + ONE]))
+    return bool(faults == 0)
 
-    Rounds are counted from the last, down from -1.
-    """
-    (tails, heads, departures, arrivals), last = edges, len(kinds) - 1
-    marked, turn = 0, -1
-    if notes.shape[1] != 2:  # never; after this test, the compiler knows the width
-        return -1
-    for place in range(last, -1, -1):
-        edge, after, before = np.uint64(place), np.uint64(min(place + 1, last)), np.uint64(max(place - 1, 0))
-        now, arrival = departures[edge], arrivals[edge]
-        gap = departures[after] - now
-        is_late = np.uint64(arrival - now - 1) > np.uint64(gap - 1)  # unsigned, so never for a gap of 0
-        if is_late | (arrival == now) | (arrival > arrivals[after]):
-            return -1
-        turn -= gap > 0
-        if min(gap, now - departures[before]) > 0:
-            kinds[edge] = _ALONE
-            continue
-        is_read = notes[np.uint32(heads[edge]), _ROUND] == turn
-        notes[np.uint32(tails[edge]), _ROUND], kinds[edge] = turn, is_read
-        marked += is_read
+
+@lean_kernel
+def _look_ahead(edges: Edges, next_read: Int64s, kinds: Array) -> int:
+    """Give the other edges their kinds, and return how many have a head that is read later."""
+    (tails, heads, departures, _), marked = edges, 0
+    origin = departures[0]
+    for place in range(len(kinds) - 1, -1, -1):
+        edge = np.uint64(place)
+        if not kinds[edge]:
+            tail, now = np.uint32(tails[edge]), departures[edge] - origin + 1
+            is_read = next_read[np.uint32(heads[edge])] == now
+            kinds[edge] = _READ_LATER * is_read + _READ_AGAIN * (next_read[tail] == now)
+            next_read[tail], marked = now, marked + is_read
     return marked
 
 
@@ -61,26 +66,24 @@ def _look_ahead(edges: Edges, notes: Int32s, kinds: Array) -> int:
 def _write_steps(
     edges: Edges, kinds: Array, origin: int, forever: int, notes: Int32s, room: tuple[Array, Int32s, Array]
 ) -> tuple[int, int]:
-    """Here a row's round is the last that held it, counted from 1. Its spare row is 0 until the first."""
+    """While a row is held, its shift leads to its spare row, which is 0 until the first hold."""
     (tails, heads, departures, arrivals), (table, owner, counted) = edges, room
-    size, spares, turn, now = np.uint64(0), 0, 1, departures[0]
-    rows = np.uint32(len(notes) - 1)  # the last takes the notes that are not wanted
-    if notes.shape[1] != 2:
+    size, spares = np.uint64(0), 0
+    if notes.shape[1] != 2:  # never; after this test, the compiler knows the width
         return 0, 0
     for edge in range(np.uint64(len(tails))):
-        tail, head = np.uint32(tails[edge]), np.uint32(heads[edge])
-        turn, now = turn + (departures[edge] != now), departures[edge]
+        tail, head, kind = np.uint32(tails[edge]), np.uint32(heads[edge]), np.int64(kinds[edge])
         row = tail
-        if kinds[edge] != _ALONE:
-            row = np.uint32(notes[tail, _SPARE]) if notes[tail, _ROUND] == turn else tail
-            holds = (kinds[edge] == _READ_LATER) & (notes[head, _ROUND] != turn)
-            if np.int32(holds) > notes[head, _SPARE]:
-                notes[head, _SPARE], owner[spares] = rows + spares, head
+        if kind != _ALONE:
+            row, is_read = np.uint32(tail + notes[tail, _SHIFT]), kind & _READ_LATER
+            notes[tail, _SHIFT] &= -(kind >> 1)
+            holds = is_read & (notes[head, _SHIFT] == 0)
+            if holds > notes[head, _SPARE]:
+                notes[head, _SPARE], owner[spares] = len(notes) + spares, head
                 spares += 1
-            notes[head if holds else rows, _ROUND] = turn
             put_step(table, size, head, notes[head, _SPARE], forever, HOLD)
-            size += np.uint64(holds)
-        put_step(table, size, row, head, now - origin, arrivals[edge] - origin)
+            notes[head, _SHIFT], size = notes[head, _SPARE] - head & -is_read, size + np.uint64(holds)
+        put_step(table, size, row, head, departures[edge] - origin, arrivals[edge] - origin)
         counted[size] = FORWARD | BACKWARD
         size += ONE
     return int(np.int64(size)), spares

@@ -10,14 +10,17 @@ import pyarrow.compute as pc
 
 from substream.machine.arrays import Array
 
+from_buffers, py_buffer = pa.Array.from_buffers, pa.py_buffer
+"""Looked up once: it is slow in Arrow's modules, which shows in a small query."""
+
 
 def from_numpy(array: Array) -> pa.Array:
-    data = bit_buffer(array) if array.dtype == np.bool_ else pa.py_buffer(np.ascontiguousarray(array))
-    return pa.Array.from_buffers(pa.from_numpy_dtype(array.dtype), len(array), [None, data])
+    data = bit_buffer(array) if array.dtype == np.bool_ else py_buffer(np.ascontiguousarray(array))
+    return from_buffers(pa.from_numpy_dtype(array.dtype), len(array), [None, data])
 
 
 def bit_buffer(marks: Array) -> pa.Buffer:
-    return pa.py_buffer(np.packbits(marks, bitorder="little"))
+    return py_buffer(np.packbits(marks, bitorder="little"))
 
 
 def to_numpy(numbers: pa.Array) -> Array:
@@ -28,8 +31,8 @@ def to_numpy(numbers: pa.Array) -> Array:
 
 
 def literal(text: str) -> pa.Scalar:
-    buffers = [None, pa.py_buffer(np.array([0, len(text.encode())], np.int64)), pa.py_buffer(text.encode())]
-    return pa.Array.from_buffers(pa.large_string(), 1, buffers)[0]
+    buffers = [None, py_buffer(np.array([0, len(text.encode())], np.int64)), py_buffer(text.encode())]
+    return from_buffers(pa.large_string(), 1, buffers)[0]
 
 
 def joined(*parts: pa.Array | str, between: str = "") -> pa.LargeStringArray:

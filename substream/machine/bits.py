@@ -78,6 +78,30 @@ def _prefetch(typing_context: Any, array: Any, index: Any) -> Any:
     return types.void(array, types.int64), generate
 
 
+def _chosen(typing_context: Any, condition: Any, this: Any, other: Any) -> Any:
+    """`this if condition else other`, which the compiler may not turn into a branch."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        choice = builder.select(*arguments)
+        choice.set_metadata("unpredictable", builder.module.add_metadata([]))
+        return choice
+
+    return other(types.boolean, other, other), generate
+
+
+def _marked_bits(typing_context: Any, marks: Any, first: Any) -> Any:
+    """A bit for each of 32 bytes that is not zero."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        block = ir.VectorType(ir.IntType(8), 32)
+        start = builder.gep(data_of(context, builder, marks, arguments[0]), [arguments[1]])
+        some = builder.load(builder.bitcast(start, block.as_pointer()), align=1)
+        marked = builder.icmp_unsigned("!=", some, block(None))
+        return builder.zext(builder.bitcast(marked, ir.IntType(32)), _WORD)
+
+    return types.uint64(marks, types.int64), generate
+
+
 def _copy_block(typing_context: Any, into: Any, at: Any, source: Any, start: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         block = ir.VectorType(ir.IntType(8), SLACK).as_pointer()
@@ -91,6 +115,8 @@ def _copy_block(typing_context: Any, into: Any, at: Any, source: Any, start: Any
 
 
 copy_block = intrinsic(_copy_block)
+chosen = intrinsic(_chosen)
+marked_bits = intrinsic(_marked_bits)
 prefetch = intrinsic(_prefetch)
 lowest_bit = intrinsic(_lowest_bit)
 count_bits = intrinsic(_count_bits)

@@ -1,4 +1,7 @@
-"""The parts of a pass for 16 sources at once. A state has cells of values and cells of answers."""
+"""The parts of a pass for 16 sources at once. A state has cells of values and cells of answers.
+
+In lanes of 16 bits, `relax` and `relax_cost` take two cells.
+"""
 
 from typing import Any
 
@@ -24,7 +27,7 @@ def _relax(
     """Pass on the latest start, as `substream.passes.one_value.latest_starts` does for one source."""
 
     def emit(code: Any, values: Cells, answers: Cells, tail: Any, head: Any, into: Any, *times: Any) -> None:
-        departure, arrival, mask = times
+        values, answers, (departure, arrival, mask) = values.in_lines(), answers.in_lines(), times
         start = values.pick("<", values.load(tail), values.spread(departure))
         distance = code.sub(values.spread(arrival), code.and_(start, values.spread(mask)))
         value = values.pick(">", values.load(head), start)
@@ -50,6 +53,7 @@ def _relax_cost(typing: Any, values: Any, answers: Any, tail: Any, head: Any, in
     """The same with an answer of its own. Here -1 is unreached, from which a cost cannot wrap around."""
 
     def emit(code: Any, values: Cells, answers: Cells, tail: Any, head: Any, into: Any, cost: Any) -> None:
+        values, answers = values.in_lines(), answers.in_lines()
         offered = code.sub(values.load(tail), values.spread(cost))
         value, distance = values.pick(">", values.load(head), offered), code.sub(values.forever, offered)
         answers.store(into, answers.pick("<", answers.load(into), distance, unsigned=True))

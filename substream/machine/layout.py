@@ -23,6 +23,7 @@ FORWARD, BACKWARD = 1, 2
 """The directions in which a step counts as an edge."""
 
 ONE = np.uint64(1)
+LAST_BIT = np.uint64(2**63)
 ALL = np.uint64(2**64 - 1)
 
 

@@ -5,9 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from substream.machine.arrays import Array, Int32s, Words
+from substream.machine.bits import count_bits
 from substream.machine.jit import inlined
 from substream.machine.layout import ALL
 from substream.machine.step_table import arrival_at, departure_at
+
+_NEARLY_FULL = 43
 
 
 class Leg(NamedTuple):
@@ -23,6 +26,8 @@ class Leg(NamedTuple):
     """The window, in the table's time."""
     windowed: bool
     """If not, no step lies outside it."""
+    masked: bool = False
+    """If not, a step that the bitmap leaves out would do no harm."""
 
 
 @inlined
@@ -48,6 +53,13 @@ def word_at(leg: Leg, index: int) -> tuple[np.uint64, np.uint64]:
     if first_step + 64 > leg.end:
         bits &= ALL >> np.uint64(first_step + 64 - leg.end)
     return np.uint64(first_step), bits
+
+
+@inlined
+def may_take_all(leg: Leg, first_step: np.uint64, bits: np.uint64) -> bool:
+    """Finding the bits of a word that is nearly full costs more than its other steps."""
+    is_full = count_bits(bits) >= (64 if leg.masked else _NEARLY_FULL)
+    return bool(is_full and not leg.windowed and leg.first <= np.int64(first_step) <= leg.end - 64)
 
 
 @inlined

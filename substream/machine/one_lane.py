@@ -16,10 +16,10 @@ _LANE_NUMBERS = ir.VectorType(ir.IntType(32), 2)
 def _pass_start(typing_context: Any, state: Any, table: Any, at: Any, mask: Any, marks: Any) -> Any:
     """Offer the head a start, and as its answer the arrival less `start & mask`, taken as unsigned.
 
-    The head is marked, unless `marks` is None.
+    The head is marked, unless `marks` is None. Return whether its answer is a new one.
     """
 
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         pair, size = ir.VectorType(ir.IntType(state.dtype.bitwidth), 2), state.dtype.bitwidth // 8
         rows = builder.bitcast(data_of(context, builder, state, arguments[0]), pair.as_pointer())
         *ends, departure, _ = step_fields(context, builder, table, arguments[1:3])
@@ -37,8 +37,9 @@ def _pass_start(typing_context: Any, state: Any, table: Any, at: Any, mask: Any,
         if marks != types.none:
             mark = builder.gep(data_of(context, builder, marks, arguments[4]), numbers[1:])
             builder.store(ir.IntType(8)(1), mark)
+        return builder.extract_element(builder.icmp_signed("!=", least, held), ir.IntType(32)(1))
 
-    return types.void(state, table, types.int64, state.dtype, marks), generate
+    return types.boolean(state, table, types.int64, state.dtype, marks), generate
 
 
 pass_start = intrinsic(_pass_start)

@@ -4,6 +4,7 @@ LLVM lowers the vectors to whatever the processor has: AVX-512, AVX2, SSE or NEO
 """
 
 from collections.abc import Callable
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -23,7 +24,7 @@ def new_cells(count: int, dtype: Any) -> Array:
     """Cells that start on cache lines, with no values yet."""
     size = count * LANES * np.dtype(dtype).itemsize
     raw = np.empty(size + 64, np.uint8)
-    skip = -raw.ctypes.data % 64
+    skip = -raw.__array_interface__["data"][0] % 64
     cells: Array = raw[skip : skip + size].view(dtype)
     return cells.reshape(count, LANES)
 
@@ -45,11 +46,17 @@ class Cells:
 
     @property
     def forever(self) -> Any:
-        return self.vector([2 ** (self.bits - 1) - 1] * LANES)
+        return self.vector([2 ** (self.bits - 1) - 1] * self.vector.count)
 
     @property
     def unreached(self) -> Any:
-        return self.vector([-(2 ** (self.bits - 1))] * LANES)
+        return self.vector([-(2 ** (self.bits - 1))] * self.vector.count)
+
+    def in_lines(self) -> "Cells":
+        """The same, where an instruction takes two cells if they are half a cache line each."""
+        lines = copy(self)
+        lines.vector = ir.VectorType(self.vector.element, max(LANES, 512 // self.bits))
+        return lines
 
     def load(self, cell: Any, field: int = 0) -> Any:
         return self.builder.load(self._pointer(cell, field), align=self._alignment)
@@ -58,14 +65,15 @@ class Cells:
         self.builder.store(value, self._pointer(cell, field), align=self._alignment)
 
     def spread(self, value: Any) -> Any:
-        return spread(self.builder, value)
+        return spread(self.builder, value, self.vector.count)
 
     def pick(self, operator: str, left: Any, right: Any, unsigned: bool = False) -> Any:
         compare = self.builder.icmp_unsigned if unsigned else self.builder.icmp_signed
         return self.builder.select(compare(operator, left, right), left, right)
 
     def _pointer(self, cell: Any, field: int) -> Any:
-        return self.builder.gep(self.data, [self.builder.add(cell, _INDEX(field))])
+        start = self.builder.gep(self.data, [self.builder.add(cell, _INDEX(field))])
+        return self.builder.bitcast(start, self.vector.as_pointer())
 
 
 def operation(emit: Callable[..., Any], *arguments: Any, returns: Any = types.void) -> Any:

@@ -5,12 +5,13 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from substream.machine.arrays import Array, Int32s, Int64s, frozen
+from substream.machine.arrays import BYTE, INT32, INT64, Array, Int32s, Int64s, frozen
+from substream.machine.arrow import from_buffers, py_buffer
 from substream.machine.bits import SLACK, copy_bytes, prefetch
 from substream.machine.jit import inlined, kernel, lean_kernel
 from substream.machine.layout import ONE
 
-_AHEAD, _TEXT = np.uint64(24), pa.large_string()
+_AHEAD, _TEXT = np.uint64(12), pa.large_string()
 
 
 class Texts(NamedTuple):
@@ -26,44 +27,34 @@ class Texts(NamedTuple):
         return cls(frozen(offsets - offsets[0] if offsets[0] else offsets), frozen(utf8))
 
     def take(self, numbers: Array) -> pa.LargeStringArray:
-        return _as_arrow(*_take(self.offsets, self.utf8, numbers.astype(np.int32)))
+        (old_offsets, old_utf8), count, numbers = self, len(numbers), numbers.astype(INT32)
+        offsets = np.empty(count + 1, INT64)
+        utf8 = np.empty(2 * (count * len(old_utf8) // len(old_offsets) + SLACK), BYTE)  # a guess
+        while (size := _take(old_offsets, old_utf8, numbers, offsets, utf8)) + SLACK > len(utf8):
+            utf8 = np.empty(size + SLACK, BYTE)
+        return from_buffers(_TEXT, count, [None, py_buffer(offsets), py_buffer(utf8[:size])])
 
     def to_arrow(self) -> pa.LargeStringArray:
-        return _as_arrow(*self)
-
-
-def _as_arrow(offsets: Int64s, utf8: Array) -> pa.LargeStringArray:
-    return pa.Array.from_buffers(_TEXT, len(offsets) - 1, [None, pa.py_buffer(offsets), pa.py_buffer(utf8)])
-
-
-@kernel
-def _take(old_offsets: Int64s, old_utf8: Array, numbers: Int32s) -> tuple[Int64s, Array]:
-    starts, offsets = np.empty(len(numbers), np.int64), np.empty(len(numbers) + 1, np.int64)
-    size = _lay_out(old_offsets, numbers, starts, offsets)
-    utf8 = np.empty(size + SLACK, np.uint8)
-    _copy(old_utf8, starts, offsets, utf8)
-    return offsets, utf8[:size]
+        return from_buffers(_TEXT, len(self.offsets) - 1, [None, *map(py_buffer, self)])
 
 
 @lean_kernel
-def _lay_out(old_offsets: Int64s, numbers: Int32s, starts: Int64s, offsets: Int64s) -> int:
+def _take(old_offsets: Int64s, old_utf8: Array, numbers: Int32s, offsets: Int64s, utf8: Array) -> int:
+    """Return how many bytes they have, also if there is no room for all."""
     size = offsets[0] = 0
     last = np.uint64(len(numbers) - 1)
     for row in range(np.uint64(len(numbers))):
-        prefetch(old_offsets, np.int64(numbers[min(row + _AHEAD, last)]))
+        prefetch(old_offsets, np.int64(numbers[min(row + _AHEAD + _AHEAD, last)]))
+        coming = old_offsets[np.uint32(numbers[min(row + _AHEAD, last)])]
+        prefetch(old_utf8, coming)
+        prefetch(old_utf8, coming + SLACK - 1)
         number = np.uint64(np.uint32(numbers[row]))
         start, end = old_offsets[number], old_offsets[number + ONE]
+        if size + end - start + SLACK <= len(utf8):
+            copy_bytes(utf8, size, old_utf8, start, end)
         size += end - start
-        starts[row], offsets[row + ONE] = start, size
+        offsets[row + ONE] = size
     return size
-
-
-@lean_kernel
-def _copy(old_utf8: Array, starts: Int64s, offsets: Int64s, utf8: Array) -> None:
-    last = np.uint64(len(starts) - 1)
-    for row in range(np.uint64(len(starts))):
-        prefetch(old_utf8, starts[min(row + _AHEAD, last)])
-        copy_bytes(utf8, offsets[row], old_utf8, starts[row], starts[row] + offsets[row + ONE] - offsets[row])
 
 
 @inlined
@@ -92,6 +83,20 @@ def _search(offsets: Int64s, utf8: Array, wanted: Array, start: int, end: int) -
 def find(offsets: Int64s, utf8: Array, wanted: bytes) -> int:
     """A string's place among sorted ones. If it is absent, the complement of the place it would take."""
     return _search(offsets, utf8, wanted, 0, len(wanted))  # type: ignore[arg-type]
+
+
+@lean_kernel
+def find_joined(offsets: Int64s, utf8: Array, wanted: bytes, places: Int64s) -> bool:
+    """The places of some that have a zero byte between them. False if one is absent, or has such a byte."""
+    start = end = 0
+    for number in range(len(places)):
+        while end < len(wanted) and wanted[end] != 0:
+            end += 1
+        places[number] = _search(offsets, utf8, wanted, start, end)  # type: ignore[arg-type]
+        if places[number] < 0:
+            return False
+        start = end = end + 1
+    return end > len(wanted)
 
 
 @kernel

@@ -1,6 +1,7 @@
 """A graph's vertex ids and names. A vertex's number is its place in the sorted ids; appended ids follow."""
 
 import difflib
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -8,10 +9,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from substream.errors import SubstreamError
-from substream.machine.arrays import Array, Int32s, Int64s
+from substream.machine.arrays import INT64, Array, Int32s, Int64s
 from substream.machine.arrow import from_numpy
 from substream.machine.sorting import least_first
-from substream.model.texts import Texts, find, find_all
+from substream.model.texts import Texts, find, find_all, find_joined
 from substream.model.transit import Places
 
 _NEIGHBOURS, _SUGGESTIONS = 40, 5
@@ -30,8 +31,8 @@ class Vertices:
         self.count = self.indexed_count + (len(added.offsets) - 1 if added else 0)
 
     def number(self, vertex: str) -> int | None:
-        wanted = vertex.encode(errors="surrogatepass")
-        place = find(*self.indexed, wanted)
+        wanted = vertex.encode("utf-8", "surrogatepass")
+        place = find(self.indexed.offsets, self.indexed.utf8, wanted)
         if place >= 0:
             return place
         if self.added and (place := find(*self.added, wanted)) >= 0:
@@ -53,6 +54,13 @@ class Vertices:
             suggestions=near,
         )
 
+    def require_all(self, vertices: Sequence[str], parameter: str) -> list[int]:
+        wanted, places = "\0".join(vertices).encode("utf-8", "surrogatepass"), np.empty(len(vertices), INT64)
+        if find_joined(self.indexed.offsets, self.indexed.utf8, wanted, places):
+            numbers: list[int] = places.tolist()
+            return numbers
+        return [self.require(vertex, parameter) for vertex in vertices]
+
     def numbers(self, vertices: pa.Array) -> Int64s:
         """Negative for the ids that are absent."""
         wanted = Texts.of(vertices)
@@ -62,9 +70,17 @@ class Vertices:
             numbers[later >= 0] = self.indexed_count + later[later >= 0]
         return numbers
 
-    def tie_keys(self, numbers: Int32s) -> Int32s:
-        """Keys that are in the order of the ids."""
-        return self._ranks[numbers] if self.count > self.indexed_count else numbers
+    def least_first(self, keys: Int64s, numbers: Int32s, count: int) -> tuple[Int64s, Int32s]:
+        """The `count` least keys in order, and their vertices. Equal ones are in the order of the ids."""
+        if self.count == self.indexed_count:
+            return least_first(keys, numbers, count)
+        keys, ranks = least_first(keys, self._ranks[numbers], count)
+        return keys, self._by_rank[ranks]
+
+    def best_first(self, scores: Array, numbers: Int32s, count: int) -> tuple[Array, Int32s]:
+        """The same for the greatest. The bits of floats that are not negative are in the floats' order."""
+        keys, numbers = self.least_first(~scores.view(np.int64), numbers, count)
+        return (~keys).view(scores.dtype), numbers
 
     def texts(self, numbers: Array, names: bool = False) -> list[str]:
         """A few ids or names. A vertex that was appended without a name goes by its id."""
@@ -104,7 +120,7 @@ class Vertices:
         if (exact := self.number(text)) is not None:
             grade[exact] = -1
         found = np.flatnonzero(grade < 3).astype(np.int32)
-        return found[least_first(grade[found].astype(np.int64), self.tie_keys(found), count)], len(found)
+        return self.least_first(grade[found].astype(np.int64), found, count)[1], len(found)
 
     @cached_property
     def are_integers(self) -> bool:
@@ -130,6 +146,12 @@ class Vertices:
         )
         ranks[self.indexed_count :] = places + earlier[:-1]
         return ranks
+
+    @cached_property
+    def _by_rank(self) -> Int32s:
+        numbers = np.empty(self.count, np.int32)
+        numbers[self._ranks] = np.arange(self.count, dtype=np.int32)
+        return numbers
 
     def _near(self, vertex: str) -> list[str]:
         """Ids and names that hold the text, then look-alikes among its neighbours in the order."""

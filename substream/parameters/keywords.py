@@ -85,7 +85,7 @@ def with_defaults(function: Function) -> Function:
                 raise TypeError(f"{function.__qualname__}() got an unexpected keyword argument {name!r}")
             if name in choices:
                 choices[name].checked(name, value)
-        return function(*given, **(defaults | named))
+        return function(*given, **(defaults | named if named else defaults))
 
     return cast(Function, checked)
 

@@ -9,16 +9,12 @@ import weakref
 import numpy as np
 
 from substream.index.steps import Steps, flags
-from substream.machine.arrays import Int32s, Words
-from substream.machine.bits import count_bits
+from substream.machine.arrays import INT32, Int32s, Words
 from substream.machine.jit import kernel
 from substream.machine.layout import ONE, TAIL
 from substream.machine.sorting import stable_order
 from substream.machine.step_table import ends_of
 from substream.passes.detours import Detours, cuts_of
-from substream.passes.one_value import NEARLY_FULL
-
-_LOWER_HALF = np.uint64(2**32 - 1)
 
 
 class Exits:
@@ -41,18 +37,22 @@ class Exits:
         latest = self._latest
         if latest is None or latest[0] != block:
             blocked = [self._steps[self._first_out[it] : self._first_out[it + 1]] for it in block]
-            latest = self._latest = block, Detours(steps, self._cuts, np.concatenate(blocked))
+            latest = self._latest = (
+                block,
+                Detours(steps, self._cuts, np.concatenate(blocked), len(self._in_cycle)),
+            )
         return latest[1]
 
-    def without(
-        self, block: tuple[int, ...], places: Int32s, words: Words, mirrored: bool
-    ) -> tuple[Int32s, Words]:
-        """A bitmap of the table, or of its mirror image, less the blocked vertices' steps."""
-        blocked = np.array(block, np.int32)
-        places, words = _without(places, words, self._first_out, self._steps, blocked, mirrored)
-        places.setflags(write=False)
-        words.setflags(write=False)
-        return places, words
+    def without(self, block: tuple[int, ...], places: Int32s, words: Words, mirrored: bool) -> Words:
+        """A bitmap of the table, or of its mirror image, less the blocked vertices' steps.
+
+        It is the very same array if none of those lies in its words.
+        """
+        left = words.copy()
+        if not _take_out(places, left, self._first_out, self._steps, np.array(block, INT32), mirrored):
+            return words
+        left.setflags(write=False)
+        return left
 
 
 _known: dict[int, Exits] = {}
@@ -68,24 +68,19 @@ def exits_of(steps: Steps, owner: Int32s, vertex_of: Int32s) -> Exits:
 
 
 @kernel
-def _without(
+def _take_out(
     places: Int32s, words: Words, first_out: Int32s, steps: Int32s, blocked: Int32s, mirrored: bool
-) -> tuple[Int32s, Words]:
-    """A pass takes all 64 steps of a nearly full word. If one is blocked, the word comes in two halves."""
-    closed, count = np.zeros(len(steps) // 64 + 1, np.uint64), 0
+) -> bool:
+    if not len(places):
+        return False
+    met, size = np.uint64(0), np.uint64(places[-1] + 1 - places[0])
+    closed = np.zeros(size, np.uint64)
     for vertex in blocked:
-        count += first_out[vertex + 1] - first_out[vertex]
         for step in steps[first_out[vertex] : first_out[vertex + 1]]:
-            at = np.uint64(len(steps) - 1 - step if mirrored else step)
-            closed[at >> np.uint64(6)] |= ONE << (at & np.uint64(63))
-    room, size = len(words) + min(count, len(words)) + 1, np.uint64(0)
-    new_places, new_words = np.empty(room, np.int32), np.empty(room, np.uint64)
+            at = np.uint64((len(steps) - 1 - step if mirrored else step) - 64 * places[0])
+            if at >> np.uint64(6) < size:
+                closed[at >> np.uint64(6)] |= ONE << (at & np.uint64(63))
     for index in range(np.uint64(len(words))):
-        shut = closed[np.uint32(places[index])]
-        bits = words[index] & ~shut
-        if shut and count_bits(bits) >= NEARLY_FULL:
-            new_places[size], new_words[size] = places[index], bits & _LOWER_HALF
-            size, bits = size + ONE, bits & ~_LOWER_HALF
-        new_places[size], new_words[size] = places[index], bits
-        size += np.uint64(bits != 0)
-    return new_places[:size], new_words[:size]
+        shut = closed[np.uint32(places[index] - places[0])]
+        words[index], met = words[index] & ~shut, met | shut
+    return bool(met)

@@ -48,7 +48,8 @@ class Gauge:
 
     def in_units(self, sums: Floats | float, below: Floats | float) -> Floats | float:
         """Closeness, from sums by the whole floor and the pairs below it. Every route ends in this way."""
-        rest = float(1 / Fraction(self.floor) - Fraction(1, self.whole_floor))
+        whole = self.whole_floor
+        rest = 0.0 if self.floor == whole else float(1 / Fraction(self.floor) - Fraction(1, whole))
         return (sums + below * rest) * float(self.clock.ticks_per_unit)
 
 

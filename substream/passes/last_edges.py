@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from substream.machine.arrays import Array, Int32s, Int64s, frozen
-from substream.machine.bits import lowest_bit
-from substream.machine.jit import inlined, kernel, lean_kernel
-from substream.machine.layout import ANSWER, HOLD, ONE, VALUE
-from substream.machine.legs import Leg, outside_window, word_at, word_range
+from substream.machine.arrays import INT32, INT64, Array, Int32s, Int64s, frozen
+from substream.machine.bits import chosen, lowest_bit, marked_bits
+from substream.machine.jit import inlined, lean_kernel
+from substream.machine.layout import ANSWER, HOLD, LAST_BIT, ONE, VALUE
+from substream.machine.legs import Leg, may_take_all, outside_window, word_at, word_range
 from substream.machine.one_lane import pass_start
 from substream.machine.step_table import arrival_at, departure_at, head_at, prefetch_step, tail_at
 from substream.passes.scope import Scope
@@ -59,14 +59,20 @@ class LastEdges:
         elif stream.tail:
             more = (stream.tail.inbound if stream.inbound else stream.tail.outbound).table
         rows, origin = (stream.row_of, stream.vertex_of, stream.owner), stream.graph.index.origin
-        return _edges_to(vertices, self.position, stream.table, more, *rows, origin, stream.inbound)
+        edges = np.empty(len(vertices), INT32), np.empty(len(vertices), INT64), np.empty(len(vertices), INT64)
+        _edges_to(vertices, self.position, stream.table, more, *rows, origin, stream.inbound, edges)
+        return edges
+
+
+@inlined
+def _mask_for(mode: int, state: Array) -> int:
+    return -1 if mode == _DURATION else int(np.iinfo(state.dtype).min)
 
 
 @inlined
 def _take_step(table: Array, at: np.uint64, mode: int, wait: int, state: Array, marks: Array) -> None:
     if mode <= _START:
-        mask = -1 if mode == _DURATION else np.iinfo(state.dtype).min
-        pass_start(state, table, at, state.dtype.type(mask), marks)
+        pass_start(state, table, at, state.dtype.type(_mask_for(mode, state)), marks)
     else:
         head, departure, arrival = head_at(table, at), departure_at(table, at), arrival_at(table, at)
         value = state[tail_at(table, at), VALUE]
@@ -82,24 +88,46 @@ def _take_step(table: Array, at: np.uint64, mode: int, wait: int, state: Array, 
 
 
 @inlined
+def _take_and_note(
+    table: Array,
+    at: np.uint64,
+    shift: int,
+    mode: int,
+    wait: int,
+    state: Array,
+    marks: Array,
+    position: Int32s,
+) -> None:
+    """Whether a step gains is too hard to predict."""
+    head, field = head_at(table, at), np.uint64(VALUE if _START <= mode <= _HOPS else ANSWER)
+    before, noted = state[head, field], position[head]
+    _take_step(table, at, mode, wait, state, marks)
+    position[head] = chosen(state[head, field] != before, shift + np.int64(at), noted)
+
+
+@inlined
 def _pass(leg: Leg, shift: int, mode: int, wait: int, state: Array, marks: Array, position: Int32s) -> None:
-    """Whether a step gains is too hard to predict, so a mask chooses between the old position and the new."""
-    table, field = leg.table, np.uint64(VALUE if _START <= mode <= _HOPS else ANSWER)
+    table = leg.table
     first, end = word_range(leg)
     for index in range(first, end):
         first_step, bits = word_at(leg, index)
+        if mode <= _ARRIVAL and may_take_all(leg, first_step, bits):
+            gains, mask = np.uint64(0), state.dtype.type(_mask_for(mode, state))
+            for bit in range(np.uint64(64)):
+                gains = gains >> ONE | LAST_BIT * np.uint64(
+                    pass_start(state, table, first_step + bit, mask, marks)
+                )
+            while gains:
+                at, gains = first_step + lowest_bit(gains), gains & (gains - ONE)
+                position[head_at(table, at)] = shift + np.int64(at)
+            continue
         later = np.uint64(min(index + _AHEAD, end - 1))
-        prefetch_step(table, 64 * leg.places[later] + np.int64(lowest_bit(leg.words[later])))
+        prefetch_step(table, 64 * leg.places[later] + np.int64(lowest_bit(leg.words[later] | LAST_BIT)))
         while bits:
             at = first_step + lowest_bit(bits)
             bits &= bits - ONE
-            if leg.windowed and outside_window(leg, at):
-                continue
-            head = head_at(table, at)
-            before, noted = state[head, field], position[head]
-            _take_step(table, at, mode, wait, state, marks)
-            change = np.int64(state[head, field] ^ before)
-            position[head] = noted ^ (noted ^ (shift + np.int64(at))) & (change | -change) >> 63
+            if not (leg.windowed and outside_window(leg, at)):
+                _take_and_note(table, at, shift, mode, wait, state, marks, position)
 
 
 @lean_kernel
@@ -123,15 +151,18 @@ def _hand_over(owner: Int32s, field: int, state: Array, marks: Array, position: 
     A spare wins a tie: its edge takes time, so it closes no cycle, and the vertex may have noted a hold.
     """
     first_spare = len(position) - len(owner)
-    for spare in range(first_spare, len(position)):
-        if marks[spare] and state[spare, VALUE] >= 0:
-            row = owner[spare - first_spare]
-            theirs, own = state[spare, field], state[row, field]
-            if theirs >= own if field == VALUE else theirs <= own:
-                state[row, field], position[row] = theirs, position[spare]
+    for first in range(first_spare // 32 * 32, len(position), 32):
+        bits = marked_bits(marks, first)
+        while bits:
+            spare, bits = first + np.int64(lowest_bit(bits)), bits & (bits - ONE)
+            if spare >= first_spare and state[spare, VALUE] >= 0:
+                row = owner[spare - first_spare]
+                theirs, own = state[spare, field], state[row, field]
+                if theirs >= own if field == VALUE else theirs <= own:
+                    state[row, field], position[row] = theirs, position[spare]
 
 
-@kernel
+@lean_kernel
 def _edges_to(
     vertices: Int32s,
     position: Int32s,
@@ -142,18 +173,16 @@ def _edges_to(
     owner: Int32s,
     origin: int,
     mirrored: bool,
-) -> tuple[Int32s, Int64s, Int64s]:
+    edges: tuple[Int32s, Int64s, Int64s],
+) -> None:
     """In three loops, so that the loads of each do not wait for one another."""
     count, latest = len(vertices), np.iinfo(table.dtype).max - 1
-    via, departures, arrivals = (
-        np.empty(count, np.int32),
-        np.empty(count, np.int64),
-        np.empty(count, np.int64),
-    )
+    via, departures, arrivals = edges
     for place in range(count):
         via[place] = position[np.uint32(row_of[np.uint32(vertices[place])])]
     for place in range(count):
-        at = via[place]
+        at = np.int64(via[place])
+        prefetch_step(table, via[np.uint64(min(place + 2 * _AHEAD, count - 1))])
         if at < len(table):
             tail, departure, arrival = tail_at(table, at), departure_at(table, at), arrival_at(table, at)
         else:
@@ -163,6 +192,5 @@ def _edges_to(
         departures[place] = origin + (latest - arrival if mirrored else departure)
         arrivals[place] = origin + (latest - departure if mirrored else arrival)
     for place in range(count):
-        row = via[place]
+        row = np.uint32(via[place])
         via[place] = vertex_of[np.uint32(row if row < len(row_of) else owner[row - len(row_of)])]
-    return via, departures, arrivals

@@ -9,18 +9,16 @@ from typing import Any
 import numpy as np
 
 from substream.machine.arrays import Array, Int32s, Int64s, Words
-from substream.machine.bits import count_bits, lowest_bit, prefetch
+from substream.machine.bits import count_bits, lowest_bit, marked_bits, prefetch
 from substream.machine.harmonic import PARTS, add_term, total
 from substream.machine.jit import inlined, kernel, lean_kernel
-from substream.machine.layout import ANSWER, HOLD, ONE, VALUE
-from substream.machine.legs import Leg, outside_window, word_at, word_range
+from substream.machine.layout import ANSWER, HOLD, LAST_BIT, ONE, VALUE
+from substream.machine.legs import Leg, may_take_all, outside_window, word_at, word_range
 from substream.machine.one_lane import pass_start
 from substream.machine.step_table import arrival_at, departure_at, head_at, prefetch_step, tail_at
 
 CACHED_STEPS = 2**20
-NEARLY_FULL = 43
-_SPARSE, _AHEAD = 16, 8
-_GATHER = np.uint64(0x0102040810204080)
+_SPARSE, _SOON, _AHEAD = 16, 3, 8
 
 
 @inlined
@@ -37,7 +35,7 @@ def _pass_loading_ahead(leg: Leg, mask: int, state: Array, marks: Array | None) 
             prefetch_step(leg.table, 64 * np.int64(leg.places[later]) + np.int64(lowest_bit(bits)))
             bits &= bits - ONE
         later = np.uint64(min(index + 1, end - 1))
-        next_first, next_bits = np.uint64(64 * np.int64(leg.places[later])), leg.words[later]
+        next_first, next_bits = np.uint64(64 * np.int64(leg.places[later])), leg.words[later] or ONE
         first_bit = next_bits & (~next_bits + ONE)
         first_step, bits = word_at(leg, index)
         while bits:
@@ -54,20 +52,22 @@ def _pass_in_cache(leg: Leg, mask: int, state: Array, marks: Array | None) -> No
     first, end = word_range(leg)
     for index in range(first, end):
         first_step, bits = word_at(leg, index)
-        # Finding the bits of a word that is nearly full costs more than its other steps, which are harmless.
-        if (
-            count_bits(bits) >= NEARLY_FULL
-            and not leg.windowed
-            and leg.first <= np.int64(first_step) <= leg.end - 64
-        ):
-            for bit in range(np.uint64(64)):
-                pass_start(state, leg.table, first_step + bit, mask, marks)
+        later = np.uint64(min(index + _SOON, end - 1))
+        later_first, later_bits = 64 * np.int64(leg.places[later]), leg.words[later]
+        if may_take_all(leg, first_step, bits):
+            for line in range(0, 64, 4):
+                prefetch_step(leg.table, later_first + line)
+                for bit in range(4):
+                    pass_start(state, leg.table, np.int64(first_step) + line + bit, mask, marks)
             continue
-        later = np.uint64(min(index + _AHEAD, end - 1))
-        prefetch_step(leg.table, 64 * leg.places[later] + np.int64(lowest_bit(leg.words[later])))
+        if count_bits(later_bits) > 2 * _SPARSE and not leg.windowed:
+            while bits:
+                pass_start(state, leg.table, first_step + lowest_bit(bits), mask, marks)
+                bits &= bits - ONE
         while bits:
             at = first_step + lowest_bit(bits)
-            bits &= bits - ONE
+            prefetch_step(leg.table, later_first + np.int64(lowest_bit(later_bits | LAST_BIT)))
+            bits, later_bits = bits & (bits - ONE), later_bits & (later_bits - ONE)
             if not (leg.windowed and outside_window(leg, at)):
                 pass_start(state, leg.table, at, mask, marks)
 
@@ -115,20 +115,13 @@ def least_costs(leg: Leg, hops: bool, state: Array, marks: Array) -> None:
 
 @lean_kernel
 def list_marked(marks: Array, rows: int, touched: Int32s) -> int:
-    """Write the marked rows into `touched`, and return their count. Looks at 64 marks at a time."""
-    words, count = marks.view(np.uint64), np.uint64(0)
-    for first in range(0, (rows + 7) >> 3, 8):
-        bits = np.uint64(0)
-        for word in range(8):
-            bits |= words[np.uint64(first + word)]
-        if bits:
-            bits = np.uint64(0)
-            for word in range(8):  # the product gathers a bit of each byte into the top byte
-                bits |= (words[np.uint64(first + word)] * _GATHER) >> np.uint64(56) << np.uint64(8 * word)
-            while bits:
-                touched[count] = np.uint64(8 * first) + lowest_bit(bits)
-                count += ONE
-                bits &= bits - ONE
+    """Write the marked rows into `touched`, and return their count."""
+    count = np.uint64(0)
+    for first in range(0, rows, 64):
+        bits = marked_bits(marks, first) | marked_bits(marks, first + 32) << np.uint64(32)
+        while bits:
+            touched[count], count = np.uint64(first) + lowest_bit(bits), count + ONE
+            bits &= bits - ONE
     return int(np.int64(count))
 
 
@@ -161,8 +154,8 @@ def _take(state: Array, row: np.uint64, field: int, vertex: int, into: Any, size
 
 
 @lean_kernel
-def _settle_marks(state: Array, marks: Array, touched: Int32s, source: int, owner: Int32s, rows: int) -> int:
-    """List the marked ones of the vertices' `rows`, with the spare rows folded into them."""
+def settle_marks(state: Array, marks: Array, touched: Int32s, source: int, owner: Int32s, rows: int) -> int:
+    """List the marked ones of the vertices' `rows`, with the spare rows folded in and the source cleared."""
     count, newly_marked = list_marked(marks, rows + len(owner), touched), False
     while count and touched[count - 1] >= rows:
         count -= 1
@@ -172,11 +165,13 @@ def _settle_marks(state: Array, marks: Array, touched: Int32s, source: int, owne
         _fold(state, spare, row)
         marks[spare] = 0
         marks[row] |= row != source
+    _clear(state, np.uint64(source))
     return list_marked(marks, rows, touched) if newly_marked else count
 
 
 @lean_kernel
-def _take_listed(state: Array, marks: Array, rows: Int32s, field: int, vertex_of: Int32s, into: Any) -> int:
+def take_listed(state: Array, marks: Array, rows: Int32s, field: int, vertex_of: Int32s, into: Any) -> int:
+    """Put each reached one's vertex, and a field of its state, `into` two arrays. Leaves all clean."""
     size = np.uint64(0)
     for turn in range(np.uint64(len(rows) if state.shape[1] == 2 else 0)):
         row = np.uint64(np.uint32(rows[turn]))
@@ -184,27 +179,8 @@ def _take_listed(state: Array, marks: Array, rows: Int32s, field: int, vertex_of
     return int(np.int64(size))
 
 
-@kernel
-def collect(
-    state: Array, marks: Array, touched: Int32s, source: int, owner: Int32s, vertex_of: Int32s, field: int
-) -> tuple[Int32s, Int64s]:
-    """Each reached vertex but that of the `source` row, with a field of its state. Leaves all clean."""
-    count = _settle_marks(state, marks, touched, source, owner, len(vertex_of))
-    _clear(state, np.uint64(source))
-    into = np.empty(count, np.int32), np.empty(count, np.int64)
-    size = _take_listed(state, marks, touched[:count], field, vertex_of, into)
-    return into[0][:size], into[1][:size]
-
-
 @lean_kernel
-def _durations(table: Array, places: Int32s, words: Words, first: int, state: Array, marks: Array) -> None:
-    """A kernel of its own, because the caller's reference counts would slow the loop."""
-    leg = Leg(table, places, words, first, len(table), 0, 0, False)
-    _pass_starts(leg, state.dtype.type(-1), state, marks)
-
-
-@kernel
-def fastest_to_few(
+def fastest(
     table: Array,
     places: Int32s,
     words: Words,
@@ -215,36 +191,29 @@ def fastest_to_few(
     state: Array,
     marks: Array,
     touched: Int32s,
-) -> tuple[Int32s, Int64s]:
-    """The commonest query in one call: no window and no tail. On a small graph, the calls cost most."""
-    state[source, VALUE] = np.iinfo(state.dtype).max
-    _durations(table, places, words, first, state, marks)
-    return collect(state, marks, touched, source, owner, vertex_of, ANSWER)
-
-
-@lean_kernel
-def fastest_to_many(
-    table: Array,
-    places: Int32s,
-    words: Words,
-    owner: Int32s,
-    vertex_of: Int32s,
-    source: int,
-    first: int,
-    state: Array,
     vertices: Int32s,
     found: Int64s,
+    masked: bool,
+    reaches_few: bool,
 ) -> int:
-    """The same where looking at every row costs less than marking. Return how many were reached."""
-    state[source, VALUE] = np.iinfo(state.dtype).max
-    leg = Leg(table, places, words, first, len(table), 0, 0, False)
+    """The commonest query in one call: no window and no tail. Return how many vertices it reaches.
+
+    On a small graph the calls cost most, and above all those that return arrays. Unless it `reaches_few`,
+    looking at every row costs less than marking.
+    """
+    state[source, VALUE], into = np.iinfo(state.dtype).max, (vertices, found)
+    leg = Leg(table, places, words, first, len(table), 0, 0, False, masked)
+    if reaches_few:
+        _pass_starts(leg, state.dtype.type(-1), state, marks)
+        count = settle_marks(state, marks, touched, source, owner, len(vertex_of))
+        return take_listed(state, marks, touched[:count], ANSWER, vertex_of, into)
     _pass_starts(leg, state.dtype.type(-1), state, None)
     for spare in range(len(owner)):
         _fold(state, np.uint64(len(vertex_of) + spare), np.uint64(owner[spare]))
     _clear(state, np.uint64(source))
     size = np.uint64(0)
     for row in range(np.uint64(len(vertices) if state.shape[1] == 2 else 0)):
-        size = _take(state, np.uint64(row), ANSWER, vertex_of[row], (vertices, found), size)
+        size = _take(state, np.uint64(row), ANSWER, vertex_of[row], into, size)
     return int(np.int64(size))
 
 

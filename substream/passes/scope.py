@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple, cast
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,15 +22,18 @@ class Scope(NamedTuple):
     """The vertices whose outgoing edges do not count."""
 
 
+_whole = lru_cache(Scope)
+
+
 def scope_of(graph: Contents, asked: Window) -> Scope:
-    walks = cast(Walks, asked)
+    walks: Walks = asked  # type: ignore[assignment]
     start, end, max_wait = walks.get("start"), walks.get("end"), walks.get("max_wait")
     (first, last), given = graph.window, walks.get("block")
     if graph.timetable:
         graph.timetable.refuse_unanswered(asked)
     block = () if given is None else _blocked(graph, ids_of(given))
     if start is None and end is None and max_wait is None:
-        return Scope(first, last, None, block)
+        return Scope(first, last, None, block) if block else _whole(first, last, None)
     earliest = first if start is None else graph.clock.moment(start, "start")
     latest = last if end is None else graph.clock.moment(end, "end")
     walk = graph.extent.start - first  # an open side leaves time for any footpath
@@ -51,7 +55,7 @@ def ids_of(given: Id | Sequence[Id] | None) -> list[str]:
         return [given]
     if isinstance(given, int | np.integer):
         return [str(given)]
-    return [] if given is None else [str(vertex) for vertex in given]
+    return [] if given is None else list(map(str, given))
 
 
 def _blocked(graph: Contents, ids: list[str]) -> tuple[int, ...]:
@@ -59,4 +63,4 @@ def _blocked(graph: Contents, ids: list[str]) -> tuple[int, ...]:
         raise invalid_parameter(
             "block", f"`block` has {len(ids):,} vertices, and {MAX_VERTICES:,} is the most. Give fewer."
         )
-    return tuple([graph.vertices.require(vertex, "block") for vertex in ids])
+    return tuple(graph.vertices.require_all(ids, "block"))

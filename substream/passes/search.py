@@ -2,14 +2,13 @@
 
 import numpy as np
 
-from substream.machine.arrays import Int32s, Int64s
+from substream.machine.arrays import INT32, INT64, Int32s, Int64s
 from substream.machine.layout import ANSWER, VALUE
 from substream.passes.arrival_queues import KINDS, Walks
 from substream.passes.edge_by_edge import best_walks, least_keys, needs_walks
 from substream.passes.last_edges import LastEdges
 from substream.passes.one_value import (
-    fastest_to_few,
-    fastest_to_many,
+    fastest,
     latest_starts,
     least_costs,
     list_marked,
@@ -35,11 +34,8 @@ def search(
     checkpoint()
     if stream.graph.timetable:
         return stream.own_search(vertex, metric, scope)
-    if metric == "fastest" and last is None:
-        if scope == stream.plain_scope:
-            return _fastest(stream, vertex, ())
-        if (*scope[:-1], ()) == stream.plain_scope and not stream.breaks_cycle(scope.block):
-            return _fastest(stream, vertex, scope.block)
+    if metric == "fastest" and last is None and scope[:-1] == stream.plain_scope:
+        return _fastest(stream, vertex, scope.block)
     own = MIRRORED.get(metric, metric) if stream.inbound else metric
     by_walks = needs_walks(stream, metric, scope)
     if by_walks and own != "earliest_arrival":
@@ -70,7 +66,10 @@ def _in_one_pass(
     """The metric and the times are the stream's own."""
     costs, workspace, row = metric in KINDS, stream.start_at(vertex), stream.row_of.item(vertex)
     state, marks, touched = workspace.state, workspace.marks, workspace.touched
-    for leg, _ in stream.legs(workspace, scope):
+    is_plain = scope[:-1] == stream.plain_scope
+    for leg, _ in (
+        [(stream.whole_leg(vertex, scope.block), None)] if is_plain else stream.legs(workspace, scope)
+    ):
         if last is None:
             (least_costs if costs else latest_starts)(leg, metric in ("hops", "fastest"), state, marks)
         else:
@@ -94,16 +93,30 @@ def _fastest(stream: Stream, vertex: int, block: tuple[int, ...]) -> tuple[Int32
     """In the plain scope, but for the block."""
     side, space = stream.side, stream.workspace()
     number = side.substream_of.item(vertex)
-    places, words = side.bitmaps.one(number)
-    if block:
-        places, words = stream.exits[0].without(block, places, words, stream.inbound)
-    source, first, count = stream.row_of.item(vertex), side.first.item(vertex), len(side.first)
-    given = (stream.table, places, words, stream.owner, stream.vertex_of, source, first, space.state)
-    if side.sizes.item(number) < count + len(stream.owner):
-        vertices, found = fastest_to_few(*given, space.marks, space.touched)
-    else:
-        vertices, found = np.empty(count, np.int32), np.empty(count, np.int64)  # on huge pages
-        size = fastest_to_many(*given, vertices, found)
-        vertices, found = vertices[:size], found[:size]
+    (places, words), first = side.bitmaps.one(number), side.first.item(vertex)
+    whole = words
+    if block and stream.has_cycles:
+        places, words, first = stream.whole_leg(vertex, block)[1:4]
+    elif block:
+        words = stream.exits[0].without(block, places, words, stream.inbound)
+    edges, count = side.sizes.item(number), len(side.first)
+    room = edges + 1 if edges < count else count
+    vertices, found = np.empty(room, INT32), np.empty(room, INT64)
+    size = fastest(
+        stream.table,
+        places,
+        words,
+        stream.owner,
+        stream.vertex_of,
+        stream.row_of.item(vertex),
+        first,
+        space.state,
+        space.marks,
+        space.touched,
+        vertices,
+        found,
+        words is not whole,
+        edges < count + len(stream.owner),
+    )
     give_back(space)
-    return vertices, found
+    return vertices[:size], found[:size]

@@ -7,13 +7,13 @@ import numpy as np
 
 from substream.index.bitmaps import every_step, single, union
 from substream.index.steps import first_arriving, has_cycles
-from substream.machine.arrays import Array, Int32s, Int64s, Words
+from substream.machine.arrays import INT32, INT64, Array, Int32s, Int64s, Words
 from substream.machine.layout import HEAD, forever_of
 from substream.machine.legs import Leg
 from substream.machine.step_table import ends_of, times_of
 from substream.model.edges import Edges
 from substream.passes.blocking import Exits, exits_of
-from substream.passes.one_value import collect
+from substream.passes.one_value import settle_marks, take_listed
 from substream.passes.scope import Scope
 from substream.passes.workspace import Workspace, borrow, give_back
 from substream.terms import Direction
@@ -34,8 +34,8 @@ class Stream:
         self.owner = self.tail.owner if self.tail else self.side.steps.owner
         self.rows, self.forever = self.first_spare + len(self.owner), forever_of(self.table)
         self.has_cycles = graph.index.has_cycles or bool(self.tail and has_cycles(self.tail.outbound))
-        self.plain_scope = None if self.tail else (graph.extent.start, graph.extent.end, None, ())
-        """The scope in which a query is one whole substream."""
+        self.plain_scope = None if self.tail else (graph.extent.start, graph.extent.end, None)
+        """The window and limit on waiting with which a query is one whole substream."""
         self._outbound = [graph.index.outbound.steps, *([self.tail.outbound] if self.tail else [])]
 
     def own_search(self, vertex: int, metric: str, scope: Scope) -> tuple[Int32s, Int64s]:
@@ -52,10 +52,12 @@ class Stream:
 
     def answers(self, space: Workspace, source: int, field: int) -> tuple[Int32s, Int64s]:
         """End a pass: the marked vertices other than the source, with a field of their state."""
-        row = self.row_of.item(source)
-        found = collect(space.state, space.marks, space.touched, row, self.owner, self.vertex_of, field)
+        state, marks, row = space.state, space.marks, self.row_of.item(source)
+        count = settle_marks(state, marks, space.touched, row, self.owner, self.first_spare)
+        vertices, found = np.empty(count, INT32), np.empty(count, INT64)
+        size = take_listed(state, marks, space.touched[:count], field, self.vertex_of, (vertices, found))
         give_back(space)
-        return found
+        return vertices[:size], found[:size]
 
     def wait_in(self, scope: Scope) -> int:
         return self.forever if scope.max_wait is None else scope.max_wait
@@ -84,11 +86,22 @@ class Stream:
         """With detours, the leg may have an edge twice, and its steps are not in the table's order."""
         which = leg.table is not self.table
         exits = self.exits[which]
-        places, words = exits.without(block, leg.places, leg.words, self.inbound)
-        leg = Leg(leg.table, places, words, *leg[3:])
+        if (words := exits.without(block, leg.places, leg.words, self.inbound)) is leg.words:
+            return leg
+        leg = Leg(
+            leg.table, leg.places, words, leg.first, leg.end, leg.earliest, leg.latest, leg.windowed, True
+        )
         if with_detours and self.has_cycles and exits.breaks_cycle(block):
             return exits.detours(self._outbound[which], block).taken(leg, self.inbound)
         return leg
+
+    def whole_leg(self, vertex: int, block: tuple[int, ...]) -> Leg:
+        """The only one in the plain scope."""
+        places, words = self.side.bitmaps.one(self.side.substream_of.item(vertex))
+        leg = Leg(
+            self.table, places, words, self.side.first.item(vertex), len(self.table), 0, self.forever, False
+        )
+        return self.without(block, leg, with_detours=True) if block else leg
 
     def legs(
         self, workspace: Workspace, scope: Scope, target: int | None = None

@@ -10,6 +10,8 @@ __all__ = ["ids_of", "page", "unusual_metric"]
 def page(length: int, asked: Page) -> tuple[int, int]:
     """The first row of a page, and its end."""
     limit, offset = asked["limit"], asked["offset"]
+    if limit is None and not offset:
+        return 0, length
     if offset < 0 or (limit is not None and limit < 0):
         name = "offset" if offset < 0 else "limit"
         raise invalid_parameter(name, f"`{name}` is negative. Give a whole number from 0.")

@@ -31,8 +31,8 @@ def distance_table(
             "table_too_large",
             f"The table has {cells:,} cells, and {most:,} is the most. Ask for it in parts.",
         )
-    sources = np.array([graph.vertices.require(vertex, "sources") for vertex in source_ids], np.int32)
-    targets = np.array([graph.vertices.require(vertex, "targets") for vertex in target_ids], np.int32)
+    sources = np.array(graph.vertices.require_all(source_ids, "sources"), np.int32)
+    targets = np.array(graph.vertices.require_all(target_ids, "targets"), np.int32)
     distinct, which = np.unique(sources, return_inverse=True)
     found, present = (cells[which] for cells in _matrix(stream, distinct, targets, metric, scope))
     same = sources[:, None] == targets

@@ -11,7 +11,6 @@ import numpy as np
 from substream.errors import invalid_parameter
 from substream.journeys.stop_ranker import ranker_for
 from substream.machine.arrays import Array, Floats
-from substream.machine.sorting import least_first
 from substream.model.clock import Clock
 from substream.parameters.for_questions import RankingOptions
 from substream.parameters.keywords import members
@@ -24,6 +23,12 @@ from substream.ranking.ranker import MEASURES, Question, Scored
 from substream.results.columns import Plain, Ticks, vertex_columns
 from substream.results.result import Columns, Ranking
 from substream.versions.contents import Contents
+
+_TAKERS = {
+    name: [it for it, taker in MEASURES.items() if name in taker.takes]
+    for kind in MEASURES.values()
+    for name in kind.takes
+}
 
 
 @dataclass(frozen=True)
@@ -53,7 +58,7 @@ def ranking(
     question, count = question_of(graph, asked), page(graph.vertices.count, asked)[1]
     few = None if asked["summary"] or asked["limit"] is None else count
     ranker = cache(lambda: ranker_for(graph, question, threads, progress))
-    scored = ranker().best_few(few, progress) if few and question.measure == "closeness" else None
+    scored = ranker().best_few(few, progress) if few and MEASURES[question.measure].has_shortcut else None
     if scored is None:
         scored = on_cluster(*cluster, graph, question, progress) if cluster else ranker().everyone(progress)
     return ranking_page(standings(graph, question, scored, summed=asked["summary"]), asked)
@@ -62,8 +67,7 @@ def ranking(
 def question_of(graph: Contents, asked: RankingOptions) -> Question:
     measure, declared = asked["measure"], members(RankingOptions)
     for name, value in asked.items():
-        takers = [it for it, kind in MEASURES.items() if name in kind.takes]
-        if takers and measure not in takers and value != declared[name].default:
+        if (takers := _TAKERS.get(name)) and measure not in takers and value != declared[name].default:
             remedy = f"Leave it out, or rank by {' or '.join(takers)}."
             raise invalid_parameter(name, f"`{name}` does not go with `measure={measure}`. {remedy}")
     samples, seed = (declared[name].checked(name, asked.get(name)) for name in ("samples", "seed"))
@@ -83,18 +87,15 @@ def standings(graph: Contents, question: Question, scored: Scored, summed: bool 
         scores[scored.vertices] = scored.scores
         if summed:
             total = math.fsum(scores.data) if scores.dtype == np.float64 else sum(scores.data)
-    # The bits of floats that are not negative are in the floats' order.
-    order = least_first(
-        -scores.view(np.int64), graph.vertices.tie_keys(vertices), scored.best or len(vertices)
-    )
+    scores, vertices = graph.vertices.best_first(scores, vertices, scored.best or len(vertices))
     return Standings(
-        scores.take(order),
-        lambda rows: vertex_columns("vertex", graph.vertices, vertices.take(order[rows])),
+        scores,
+        lambda rows: vertex_columns("vertex", graph.vertices, vertices[rows]),
         total,
         graph.vertices.count,
         graph.edge_count,
         scored.samples,
-        None if scored.errors is None else scored.errors.take(order),
+        None if scored.errors is None else scored.errors.take(vertices),
         question.gauge.clock.decimals if MEASURES[question.measure].gives == "ticks" else 0,
     )
 

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from substream.machine.sorting import least_first
 from substream.parameters.for_questions import ClosenessOptions
 from substream.passes.gauge import gauge_of
 from substream.passes.scope import scope_of
@@ -16,7 +15,7 @@ from substream.results.result import Columns, Result
 
 def closeness(stream: Stream, ids: list[str], asked: ClosenessOptions) -> Result:
     graph, scope, gauge = stream.graph, scope_of(stream.graph, asked), gauge_of(stream.graph, asked)
-    vertices = np.fromiter(dict.fromkeys(graph.vertices.require(it, "vertex") for it in ids), np.int32)
+    vertices = np.fromiter(dict.fromkeys(graph.vertices.require_all(ids, "vertex")), np.int32)
     if lanes := together(stream, vertices, scope, gauge):
         scores = lanes.closeness()
     else:
@@ -24,10 +23,10 @@ def closeness(stream: Stream, ids: list[str], asked: ClosenessOptions) -> Result
         scores = np.array([gauge.closeness(gauge.lengths(it)) for it in found], float)
     scores /= max(1, graph.vertices.count - 1) if asked["normalize"] else 1
     first, last = page(len(vertices), asked)
-    order = least_first(-scores.view(np.int64), graph.vertices.tie_keys(vertices), last)[first:]
+    scores, vertices = graph.vertices.best_first(scores, vertices, last)
 
     def columns(rows: slice) -> Columns:
-        shown = order[rows]
+        shown = slice(first + rows.start, first + rows.stop)
         return vertex_columns("vertex", graph.vertices, vertices[shown]) | {"closeness": Plain(scores[shown])}
 
-    return Result({"direction": asked["direction"]} | unusual_metric(asked), len(order), columns)
+    return Result({"direction": asked["direction"]} | unusual_metric(asked), last - first, columns)

@@ -47,9 +47,9 @@ class Betweenness(Measure):
         sources, samples = driver.sources, self.question.samples
         if samples is None:
             return sources
-        by_id = np.argsort(self.graph.vertices.tie_keys(sources))
+        by_id = self.graph.vertices.least_first(np.zeros(len(sources), np.int64), sources, len(sources))[1]
         lots = np.random.PCG64(self.question.seed).random_raw(len(sources))
-        return sources[np.sort(by_id[np.argsort(lots, kind="stable")[:samples]])]
+        return sources[np.isin(sources, by_id[np.argsort(lots, kind="stable")[:samples]], kind="table")]
 
     def shard(self, driver: Driver, sources: Int32s, threads: int | None, progress: Progress) -> Shard:
         rows, is_sample = driver.plan.vertices, self.question.samples is not None
@@ -98,7 +98,7 @@ class Betweenness(Measure):
 
 def _add_shares_of(wave: Wave, counts_hops: bool, sums: Sums) -> None:
     """Only the pages that are written take memory."""
-    compiled, room, slots, steps = wave.compiled, wave.room, sum(wave.slots), 64 * wave.words
+    compiled, room, slots, steps = wave.compiled, wave.room, sum(wave.slots), 64 * len(wave.words)
     entries = steps * (1 + wave.plan.has_answers) + 1
     cells = wave.cells_that_fit(slots * LANES * (compiled.lane_type.itemsize + 24) + 16 * entries)
     size, parts = (
@@ -121,7 +121,7 @@ def _add_shares_of(wave: Wave, counts_hops: bool, sums: Sums) -> None:
         wave.slots[0] * wave.plan.has_answers,
     )
     for task in wave.tasks(COSTS if compiled.has_costs else STARTS, cells, whole=True):
-        add_shares(room.program, task, state, hops, first_answer, sums)
+        add_shares(wave.program, task, state, hops, first_answer, sums)
 
 
 @kernel

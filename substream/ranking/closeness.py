@@ -9,10 +9,11 @@ from numba.core import cgutils
 from substream.machine.arrays import Floats, Int32s, Int64s
 from substream.machine.harmonic import BIASES, LEVELS, MOST_PENDING, PARTS, add_term, total
 from substream.machine.jit import lean_kernel
+from substream.machine.threads import watched
 from substream.machine.vectors import LANES, inverse_of_whole, new_cells, spread
 from substream.passes.gauge import Gauge
 from substream.progress import Progress, part
-from substream.ranking import top
+from substream.ranking import groups, top
 from substream.ranking.measure import Measure, Shard
 from substream.ranking.reach import count_within
 from substream.sweeps.compiling.grid import MOST_POINTS
@@ -26,26 +27,53 @@ from substream.sweeps.wave import Wave
 
 _WORTH_A_SEARCH = 16
 """How much longer than its set-up, which is on one thread and may be in vain, scoring all must take."""
+_GROUP_EFFORT = 5
+"""About how many sources of the usual kind take as long as a busy one, or a stand-in."""
 
 
 class Closeness(Measure):
     takes = ("floor", "max_distance", "normalize")
+    has_shortcut = True
 
     def shard(self, driver: Driver, sources: Int32s, threads: int | None, progress: Progress) -> Shard:
         return {"vertices": sources, "scores": closeness_of(driver, self.gauge, sources, threads, progress)}
 
-    def contenders(
+    def best_few(
         self, network: Network, driver: Driver, count: int, threads: int | None, progress: Progress
-    ) -> Int32s | None:
-        set_up = _WORTH_A_SEARCH * top.SECONDS_PER_EDGE * len(network.edges.tail)
-        if self.gauge.metric != "fastest" or network.max_wait is not None or driver.is_quicker_than(set_up):
+    ) -> list[Shard] | None:
+        edges, sources = len(network.edges.tail), len(driver.sources)
+        if driver.is_quicker_than(_WORTH_A_SEARCH * top.SECONDS_PER_EDGE * edges):
             return None
+        grouped = groups.Groups(network, driver.sources, count)
+        by_groups = (
+            groups.SECONDS_PER_EDGE * edges + _GROUP_EFFORT * driver.seconds * len(grouped.sources) / sources
+        )
+        if self.gauge.metric == "fastest" and network.max_wait is None:
+            seconds = min(by_groups, driver.seconds / 2)
+            found = top.candidates(network, self.gauge, count, seconds, threads, part(progress, 0, 0.3))
+            if found is not None and 2 * len(found) <= sources:
+                return [self.shard(driver, driver.in_order(found), threads, part(progress, 0.3, 1))]
+        if by_groups > driver.seconds:
+            return None
+        return self._by_groups(grouped, driver, count, threads, part(progress, 0.3, 1))
 
-        def exactly(sources: Int32s) -> Floats:
-            in_order = driver.sources[np.isin(driver.sources, sources, kind="table")]
-            return closeness_of(driver, self.gauge, in_order, threads, part(progress, 0, 0))
-
-        return top.candidates(network, self.gauge, count, exactly, driver.seconds / 3, threads, progress)
+    def _by_groups(
+        self, grouped: groups.Groups, driver: Driver, count: int, threads: int | None, progress: Progress
+    ) -> list[Shard] | None:
+        network = watched(grouped.network, lambda: progress("preparing", 0.0), len(driver.plan.table))
+        wider = Driver(network, self.lanes, self.gauge, progress)
+        del network
+        vertices = wider.in_order(grouped.sources)
+        scores = closeness_of(wider, self.gauge, vertices, threads, part(progress, 0, 0.7))
+        del wider
+        is_own = vertices < self.graph.vertices.count
+        if not (kth := np.sort(scores[is_own])[-count]):
+            return None  # vertices without an outgoing edge tie for a place
+        others = driver.in_order(grouped.members_of(vertices[~is_own & (scores >= kth * (1 - top.ROUNDING))]))
+        if 2 * len(others) > len(driver.sources):
+            return None
+        busy: Shard = {"vertices": vertices[is_own], "scores": scores[is_own]}
+        return [busy, self.shard(driver, others, threads, part(progress, 0.7, 1))]
 
 
 def closeness_of(
@@ -124,7 +152,7 @@ def _sum_inverses(
     sums: Floats,
 ) -> None:
     for first in range(task.places[0], task.places[1], LANES * task.cells):
-        begin(task, state, first)
+        begin(program, task, state, first)
         added, final = 0, 1
         while final:
             final = advance(program, task, state, first)

@@ -22,7 +22,17 @@ from substream.machine.lanes import fill
 from substream.machine.layout import ANSWER, ARRIVAL, DEPARTURE, HEAD, HOLD, ONE, TAIL
 from substream.machine.vectors import LANES
 from substream.sweeps.counts import LARGE, add_counts, offer_keys, reached_lanes, seed, sum_lanes, take_part
-from substream.sweeps.program import INTO, OWN_PLACE, RETIRED, STEPS, VERTEX, Program
+from substream.sweeps.program import (
+    INTO,
+    PLACE,
+    SLOT,
+    STEPS,
+    VERTEX,
+    Program,
+    has_its_widths,
+    starts_of,
+    word_at,
+)
 from substream.sweeps.state import COSTS, Task
 
 SUM_SCALE, SQUARE_SCALE = 2.0**-31, 2.0**-62
@@ -61,20 +71,20 @@ class Sums(NamedTuple):
 def add_shares(program: Program, task: Task, state: Counts, hops: Any, first_answer: int, sums: Sums) -> None:
     """With a `first_answer` of 0, the values are the answers. `hops` is None if the keys are hops."""
     for first in range(task.places[0], task.places[1], LANES * task.cells):
-        sources = min(LANES * task.cells, task.places[1] - first)
-        for lane in range(sources):
-            cell = _start_of(task.cells, first, lane)
+        starts = starts_of(program, task, first)
+        for lane in range(len(starts)):
+            cell = _start_of(task.cells, starts, lane)
             state.keys[cell, lane % LANES] = np.iinfo(state.keys.dtype).max
             if hops is not None:
                 hops[cell, lane % LANES] = 0
         size = _write_tape(program, task, state.keys, hops, first, first_answer, state.tape)
         tape = state.tape[_strike_useless(state.tape, size, state.useful) : size]
-        _share_out(tape, state, task.cells, first, sources, sums)
+        _share_out(tape, state, task.cells, starts, sums)
 
 
 @inlined
-def _start_of(cells: int, first: int, lane: int) -> int:
-    return (first + lane + 1) * cells + lane // LANES
+def _start_of(cells: int, starts: Int32s, lane: int) -> int:
+    return int(starts[lane] * cells + lane // LANES)
 
 
 @inlined
@@ -87,15 +97,11 @@ def _write_tape(
     program: Program, task: Task, keys: Array, hops: Any, first: int, first_answer: int, tape: Int32s
 ) -> int:
     table, substream, cells = program.table, program.bitmaps[first // task.batch_width], task.cells
-    forever, size = np.int64(np.iinfo(keys.dtype).max), np.uint64(0)
-    if table.shape[1] != INTO + 1 or tape.shape[1] != 4:  # never; now the compiler knows the widths
+    retired, forever, size = program.retired, np.int64(np.iinfo(keys.dtype).max), np.uint64(0)
+    if not has_its_widths(program) or tape.shape[1] != 4:
         return 0
-    for word in range(task.words[1]):
-        bits, first_step, kind = (
-            substream[np.uint64(word)],
-            np.uint64(64 * word),
-            program.kinds[np.uint64(word)],
-        )
+    for word in range(task.words[0], task.words[1]):
+        bits, (kind, first_step) = substream[np.uint64(word)], word_at(program, word)
         while bits and kind == STEPS and not first_answer:
             at = first_step + lowest_bit(bits)
             bits &= bits - ONE
@@ -131,15 +137,20 @@ def _write_tape(
             at = first_step + lowest_bit(bits)
             bits &= bits - ONE
             slot, is_answer = (
-                cells * (table[at, RETIRED] + first_answer * (kind == ANSWER)),
+                cells * (retired[at, SLOT] + first_answer * (kind == ANSWER)),
                 kind == ANSWER or not first_answer,
             )
             for cell in range(cells):
-                lanes, own = reached_lanes(keys, slot + cell), table[at, OWN_PLACE] - first - LANES * cell
+                lanes, own = reached_lanes(keys, slot + cell), retired[at, PLACE] - first - LANES * cell
                 fill(keys, slot + cell, -1)
                 others = lanes & ~(np.int64(0 <= own < LANES) << (own & LANES - 1))
                 _note(
-                    tape, size, ~max(0, table[at, VERTEX]), slot + cell, 0, others * (table[at, VERTEX] >= 0)
+                    tape,
+                    size,
+                    ~max(0, retired[at, VERTEX]),
+                    slot + cell,
+                    0,
+                    others * (retired[at, VERTEX] >= 0),
                 )
                 size += np.uint64(is_answer & (lanes != 0))
     return int(np.int64(size))
@@ -170,14 +181,14 @@ def _strike_useless(tape: Int32s, size: int, useful: Array) -> int:
 
 
 @lean_kernel
-def _share_out(tape: Int32s, state: Counts, cells: int, first: int, sources: int, sums: Sums) -> None:
+def _share_out(tape: Int32s, state: Counts, cells: int, starts: Int32s, sums: Sums) -> None:
     end, is_scaled = len(tape), False
     while end:
         begin = max(0, end - len(state.parts))
-        for lane in range(sources):
-            state.counts[_start_of(cells, first, lane), lane % LANES] = 1
+        for lane in range(len(starts)):
+            state.counts[_start_of(cells, starts, lane), lane % LANES] = 1
             if is_scaled:
-                state.scales[_start_of(cells, first, lane), lane % LANES] = 0
+                state.scales[_start_of(cells, starts, lane), lane % LANES] = 0
         if is_scaled:
             _count_scaled(tape[:end], begin, state)
         elif not _count(tape[:end], begin, state.counts, state.parts):
@@ -188,9 +199,9 @@ def _share_out(tape: Int32s, state: Counts, cells: int, first: int, sources: int
     for entry in range(len(tape)):
         if tape[entry, _TAIL] < 0:
             _hand_in(state, tape[entry, _HEAD], sums)
-    for lane in range(sources):
-        state.useful[_start_of(cells, first, lane)] = state.units[
-            _start_of(cells, first, lane), lane % LANES
+    for lane in range(len(starts)):
+        state.useful[_start_of(cells, starts, lane)] = state.units[
+            _start_of(cells, starts, lane), lane % LANES
         ] = 0
 
 

@@ -43,7 +43,7 @@ _keep_greatest = folding(_widened, _greater, 1)
 @lean_kernel
 def _find_greatest(program: Program, task: Task, state: State, most: int, found: Int64s) -> None:
     for first in range(task.places[0], task.places[1], LANES * task.cells):
-        begin(task, state, first)
+        begin(program, task, state, first)
         final = 1
         while final:
             final = advance(program, task, state, first)

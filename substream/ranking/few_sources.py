@@ -58,7 +58,9 @@ class Together:
         found = np.full((self.count, len(rows)), -1, np.int64)
         driver.run(
             self.sources,
-            lambda wave: wave.sweep(_copy_answers, column_of, self.places[wave.places], found),
+            lambda wave: wave.sweep(
+                _copy_answers, column_of, self.places[wave.places.start : wave.places.stop], found
+            ),
             1,
             WATCHER.get(),
             in_lanes=True,
@@ -98,7 +100,7 @@ def _copy_answers(
 ) -> None:
     answers, forever = state.answers, np.iinfo(state.answers.dtype).max
     for first in range(task.places[0], task.places[1], LANES * task.cells):
-        begin(task, state, first)
+        begin(program, task, state, first)
         final = 1
         while final:
             final = advance(program, task, state, first)

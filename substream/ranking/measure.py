@@ -39,12 +39,15 @@ class Scored:
     """If set, the vertices are only enough to hold this many of the best."""
     samples: int | None = None
     errors: Floats | None = None
+    """By vertex number."""
 
 
 class Measure(ABC):
     takes: ClassVar[tuple[str, ...]]
     """Of the parameters that not all measures take."""
     gives: ClassVar[Literal["floats", "counts", "ticks"]] = "floats"
+    has_shortcut = False
+    """Whether it has a `best_few` of its own."""
     lanes = Lanes.DISTANCES
     most_shards = 2**31
 
@@ -61,10 +64,10 @@ class Measure(ABC):
     def sources(self, driver: Driver) -> Int32s:
         return driver.sources
 
-    def contenders(
+    def best_few(
         self, network: Network, driver: Driver, count: int, threads: int | None, progress: Progress
-    ) -> Int32s | None:
-        """Vertices that hold the best `count`, ties included, where that is quicker than scoring all."""
+    ) -> list[Shard] | None:
+        """Enough scores for the best `count`, ties included. None where scoring all is as quick."""
         return None
 
     @abstractmethod

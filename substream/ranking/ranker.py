@@ -8,7 +8,7 @@ import numpy as np
 
 from substream.machine.arrays import Int32s
 from substream.machine.threads import watched
-from substream.progress import Progress, part, silent
+from substream.progress import Progress, silent
 from substream.ranking.betweenness import Betweenness
 from substream.ranking.closeness import Closeness
 from substream.ranking.eccentricity import Eccentricity
@@ -73,15 +73,8 @@ class Ranker:
         """Enough vertices for the best `count`. None where scoring all is as quick."""
         if not self._driver or not count or 4 * count > len(self._sources):
             return None
-        found = self._measure.contenders(
-            self._network, self._driver, count, self._threads, part(progress, 0, 0.5)
-        )
-        if found is None or 2 * len(found) > len(self._sources):
-            return None
-        sources = self._sources[np.isin(self._sources, found, kind="table")]
-        return replace(
-            self._measure.merged(self._shards(sources, self._threads, part(progress, 0.5, 1))), best=count
-        )
+        shards = self._measure.best_few(self._network, self._driver, count, self._threads, progress)
+        return None if shards is None else replace(self._measure.merged(shards), best=count)
 
     def _shards(self, sources: Int32s, threads: int | None, progress: Progress) -> list[Shard]:
         return [self._measure.shard(self._driver, sources, threads, progress)] if self._driver else []

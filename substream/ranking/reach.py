@@ -58,7 +58,7 @@ _add_within = folding(_ones, lambda code, terms, held, _: [code.add(held[0], ter
 @lean_kernel
 def _count_within(program: Program, task: Task, state: State, most: int, counts: Int64s) -> None:
     for first in range(task.places[0], task.places[1], LANES * task.cells):
-        begin(task, state, first)
+        begin(program, task, state, first)
         final = 1
         while final:
             final = advance(program, task, state, first)

@@ -1,11 +1,10 @@
 """Which vertices can be among the K closest, found without full passes.
 
-Closeness is mostly short durations. A search from a vertex that stops at duration D gives a lower
-bound, and adding 1 / D for every vertex that it did not find gives an upper one. Only the vertices
+With a low floor, closeness is mostly short durations. A search from a vertex that stops at duration D gives
+a lower bound, and adding 1 / D for every vertex that it did not find gives an upper one. Only the vertices
 whose upper bound reaches the K-th lower bound can be in the top K, ties included.
 """
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -22,11 +21,10 @@ from substream.sweeps.network import Network
 SECONDS_PER_EDGE = 20e-9
 """Roughly what it takes to list an edge under its tail, or to scan it in a search."""
 
-_SLACK, _MOST_SLACK = 0.25, 0.75
+ROUNDING = 1e-6
+_SLACK = 0.25
 """The gap between a vertex's bounds, as a share of the K-th lower bound."""
-_EASY_SHARE, _MOST_SHARE = 0.3, 1.3
-"""Of the budget, for a search with the one slack or the other."""
-_ROUNDING = 1e-6
+_SAMPLE = 64
 _SCANS_PER_CALL = 4_000_000
 _HEAD, _DEPARTURE, _ARRIVAL, _ONWARD = range(4)
 _SCANNED_FROM, _DURATION = range(2)
@@ -48,7 +46,6 @@ def candidates(
     network: Network,
     gauge: Gauge,
     count: int,
-    exactly: Callable[[Int32s], Floats],
     seconds: float,
     threads: int | None,
     progress: Progress,
@@ -70,31 +67,23 @@ def candidates(
     def quiet(phase: str, share: float) -> None:
         progress(phase, 0.0)
 
-    def horizon_for(kth: float, slack: float) -> int:
-        return min(span, int(vertices / (slack * kth)) + 1) if kth else span
-
-    def takes_under(share: float, horizon: int) -> bool:
-        return bounds(sources[::64].copy(), horizon, int(share * budget / 64), quiet) is not None
-
     # Longer horizons raise the K-th bound, which in turn shortens the horizon that is needed.
     horizon, needed, kth = min(gauge.whole_floor, span), span, 0.0
     while found := bounds(busiest, horizon, budget // 16, quiet):
-        needed = horizon_for(kth := np.sort(found[0])[-count], _SLACK)
+        kth = np.sort(found[0])[-count]
+        needed = min(span, int(vertices / (_SLACK * kth)) + 1) if kth else span
         if needed <= 16 * horizon:
             break
         horizon = max(1, 16 * horizon)
-    if not (found and takes_under(_EASY_SHARE, needed)):
-        # With a high floor, far vertices count for much. Whole scores then allow a far shorter horizon.
-        kth = np.sort(exactly(busiest))[-count] / gauge.clock.ticks_per_unit
-        if not takes_under(_MOST_SHARE, needed := horizon_for(kth, _MOST_SLACK)):
-            return None
+    if not (found and bounds(sources[::_SAMPLE].copy(), needed, budget // (2 * _SAMPLE), quiet)):
+        return None
     if not (found := bounds(sources, needed, budget, progress)):
         return None
     lower, reached = found
     upper = lower + (0 if needed == span else (vertices - 1 - reached) / max(needed, floor))
     kth = max(kth, np.partition(lower, -count)[-count])
     # With a K-th bound of 0, vertices without an outgoing edge may tie for a place.
-    return sources[upper >= kth * (1 - _ROUNDING)] if kth else None
+    return sources[upper >= kth * (1 - ROUNDING)] if kth else None
 
 
 def _adjacency(edges: Edges, vertices: int) -> _Adjacency:

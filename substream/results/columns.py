@@ -1,12 +1,13 @@
 """The columns of a result. Each gives a few rows as Python values, or many as an Arrow array."""
 
-from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 import pyarrow as pa
 
 from substream.machine.arrays import Array, Int64s
-from substream.machine.arrow import bit_buffer, from_numpy
+from substream.machine.arrow import bit_buffer, from_buffers, from_numpy, py_buffer
 from substream.model.clock import Clock
 from substream.model.iso_dates import iso_dates
 
@@ -21,7 +22,8 @@ class Column(Protocol):
     def arrow(self) -> pa.Array: ...
 
 
-class Ready(NamedTuple):
+@dataclass(slots=True)
+class Ready:
     array: pa.Array
 
     def values(self) -> list[Any]:
@@ -31,7 +33,8 @@ class Ready(NamedTuple):
         return self.array
 
 
-class Plain(NamedTuple):
+@dataclass(slots=True)
+class Plain:
     array: Array
 
     def values(self) -> list[Any]:
@@ -41,7 +44,8 @@ class Plain(NamedTuple):
         return from_numpy(self.array)
 
 
-class Ids(NamedTuple):
+@dataclass(slots=True)
+class Ids:
     vertices: "Vertices"
     numbers: Array
     names: bool = False
@@ -53,7 +57,8 @@ class Ids(NamedTuple):
         return self.vertices.arrow(self.numbers, self.names)
 
 
-class Ticks(NamedTuple):
+@dataclass(slots=True)
+class Ticks:
     """Times or durations in the graph's unit: integers, or exact decimals where the graph has them."""
 
     ticks: Int64s
@@ -69,7 +74,8 @@ class Ticks(NamedTuple):
         return decimal_array(self.ticks, 38, self.clock.decimals, self.present)
 
 
-class Dates(NamedTuple):
+@dataclass(slots=True)
+class Dates:
     ticks: Int64s
     clock: Clock
 
@@ -86,7 +92,7 @@ def decimal_array(ticks: Int64s, precision: int, decimals: int, present: Array |
     if decimals:
         kind, data = pa.decimal128(precision, decimals), np.stack([data, data >> 63], axis=1)
     valid = None if present is None else bit_buffer(present)
-    return pa.Array.from_buffers(kind, len(ticks), [valid, pa.py_buffer(data)])
+    return from_buffers(kind, len(ticks), [valid, py_buffer(data)])
 
 
 def vertex_columns(name: str, vertices: "Vertices", numbers: Array) -> dict[str, Column]:

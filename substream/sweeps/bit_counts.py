@@ -12,7 +12,7 @@ from substream.machine.lanes import fill
 from substream.machine.layout import ANSWER, HEAD, ONE, TAIL, VALUE
 from substream.machine.vectors import LANES, Cells, operation
 from substream.sweeps.first_arrivals import start_bits
-from substream.sweeps.program import INTO, OWN_PLACE, RETIRED, STEPS, Program
+from substream.sweeps.program import INTO, PLACE, SLOT, STEPS, Program, has_its_widths, starts_of, word_at
 from substream.sweeps.state import BITS, BITS_PER_CELL, Task
 from substream.sweeps.wave import Wave
 
@@ -27,7 +27,7 @@ def count_answers(wave: Wave) -> Int64s:
         wave.new_sums().ravel(),
     )
     for task in wave.tasks(BITS, BITS_PER_CELL // LANES):
-        _count(wave.room.program, task, cells, counts)
+        _count(wave.program, task, cells, counts)
     return counts
 
 
@@ -66,19 +66,15 @@ def _settle(pending: Int32s, counts: Int64s) -> int:
 
 @lean_kernel
 def _count(program: Program, task: Task, cells: tuple[Int32s, ...], counts: Int64s) -> None:
-    table, (values, answers, pending) = program.table, cells
-    if table.shape[1] != INTO + 1:  # never; after this test, the compiler knows the width
+    table, retired, (values, answers, pending) = program.table, program.retired, cells
+    if not has_its_widths(program):
         return
     for first in range(task.places[0], task.places[1], BITS_PER_CELL):
-        start_bits(values, first, 0 if task.words[0] else min(BITS_PER_CELL, task.places[1] - first))
+        start_bits(values, starts_of(program, task, first))
         substream, added = program.bitmaps[first // BITS_PER_CELL], 0
         for word in range(task.words[0], task.words[1]):
-            bits, first_step, kind = (
-                substream[np.uint64(word)],
-                np.uint64(64 * word),
-                program.kinds[np.uint64(word)],
-            )
-            real = program.real[np.uint64(word)] if kind == STEPS else np.uint64(0)
+            bits, (kind, first_step) = substream[np.uint64(word)], word_at(program, word)
+            real = program.real[first_step >> np.uint64(6)] if kind == STEPS else np.uint64(0)
             counted = count_bits(bits if kind == ANSWER else bits & real)
             added = counted + (
                 added if added + counted <= _MOST_IN_A_BYTE else _settle(pending, counts[first:])
@@ -90,11 +86,11 @@ def _count(program: Program, task: Task, cells: tuple[Int32s, ...], counts: Int6
                 _pass_bits(values, answers, table[at, TAIL], table[at, HEAD], table[at, INTO])
                 bits &= bits - ONE
             while bits and kind == VALUE:
-                fill(values, table[first_step + lowest_bit(bits), RETIRED], 0)
+                fill(values, retired[first_step + lowest_bit(bits), SLOT], 0)
                 bits &= bits - ONE
             while bits:
                 at = first_step + lowest_bit(bits)
-                slot, own = table[at, RETIRED], table[at, OWN_PLACE] - first
+                slot, own = retired[at, SLOT], retired[at, PLACE] - first
                 if 0 <= own < BITS_PER_CELL:
                     answers[slot, own >> 5] &= ~(1 << (own & 31))
                 _add_bits(answers, slot, pending)

@@ -1,20 +1,21 @@
-"""Runs a measure over a compiled question: forms batches and waves, and spreads them over threads."""
+"""Runs a measure over a compiled question: which sources go in lanes, and which as bits."""
 
 import math
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from substream.machine.arrays import Array, Int32s, Int64s
-from substream.machine.threads import cores, in_parallel, watched
+from substream.machine.threads import cores, watched
 from substream.passes.gauge import Gauge
 from substream.progress import Progress, silent
 from substream.sweeps.compiling.compiler import Lanes, compile_steps
+from substream.sweeps.crew import Crew, form_waves
 from substream.sweeps.first_arrivals import SEVERAL, only_departures
 from substream.sweeps.network import Network
-from substream.sweeps.picking import BATCHES, Picks, Plan, form_waves, new_picks, pick, places_of
-from substream.sweeps.program import new_program, write_program
+from substream.sweeps.picking import BATCHES, Plan, new_picks, pick
+from substream.sweeps.program import write_program
 from substream.sweeps.state import BITS_PER_CELL
 from substream.sweeps.wave import Room, Wave
 
@@ -34,7 +35,7 @@ class Driver:
             lambda: progress("preparing", 0.0),
             len(network.edges.tail),
         )
-        self._lanes, self._idle = lanes, list[Room]()
+        self._lanes = lanes
         if lanes is Lanes.DISTANCES:
             width = _WIDE if compiled.rows else 2 * _NARROW if compiled.lane_type == np.int16 else _NARROW
         else:
@@ -45,12 +46,15 @@ class Driver:
             compiled.steps.table,
             compiled.steps.owner,
             compiled.steps.real[: None if lanes is Lanes.EDGES else 0],
+            compiled.outlook.first,
+            compiled.outlook.last,
             compiled.vertices,
             compiled.first_answer,
             not (values_answer or lanes is Lanes.EDGES),
             compiled.skips_repeats,
             width,
         )
+        self._crew = Crew(partial(Room, self.plan, compiled.lane_type))
         self._departures, rows = self._only_departures(), compiled.outlook.sources
         if self._departures is not None:
             leaves_once = self._departures.take(rows) != SEVERAL
@@ -66,47 +70,54 @@ class Driver:
         progress: Progress,
         in_lanes: bool = False,
     ) -> None:
-        """Call `sweep` with each wave of the sources, on any thread. Unless `in_lanes`, some may be bits."""
-        threads, rows, done = threads or cores(), self.rows_of(sources), [0]
+        """Call `sweep` with each wave, on any thread. Unless `in_lanes`, some may be bits.
+
+        The sources are in the order of `self.sources`.
+        """
+        rows, done = self.rows_of(sources), [0]
 
         def report(count: int) -> None:
             done[0] += count
             progress("ranking", min(1.0, done[0] / len(sources)))
 
-        def take(work: tuple[Plan, Int64s]) -> None:
-            room, (plan, places) = self._room(), work
-            own, forever = rows.take(places), np.iinfo(self.compiled.lane_type).max
-            count = self._pick(plan, own, room.picks)
+        def write(plan: Plan, places: range, room: Room) -> Wave:
+            own, (picks, program, slots) = rows[places.start : places.stop], room.for_programs
+            picked, forever = pick(plan, own, picks), np.iinfo(self.compiled.lane_type).max
             report(0)
-            words, *slots = write_program(
-                plan, count, len(own), forever, room.picks, room.program, room.slots
-            )
+            first, *sizes = write_program(plan, picked, len(own), forever, picks, program, slots)
             departures = None if self._departures is None or plan is self.plan else self._departures.take(own)
-            sweep(Wave(self.compiled, plan, room, places, departures, words, slots, report))
-            self._idle.append(room)  # not after a failure, which may have left it dirty
+            return Wave(
+                self.compiled,
+                plan,
+                program,
+                range(first, len(program.words)),
+                sizes,
+                places,
+                departures,
+                room,
+                report,
+            )
 
-        groups = [(self.plan, np.arange(len(rows)))]
+        first_bit, of_bits = len(rows), self.plan._replace(has_answers=False, width=BITS_PER_CELL)
         if self._departures is not None and not in_lanes:
-            leaves_once = self._departures.take(rows) != SEVERAL
-            of_bits = self.plan._replace(has_answers=False, width=BITS_PER_CELL)
-            groups = [(of_bits, np.flatnonzero(leaves_once)), (self.plan, np.flatnonzero(~leaves_once))]
-        waves = [
-            (plan, some.take(it))
-            for plan, some in groups
-            for it in form_waves(len(some), plan.width, threads)
-        ]
-        in_parallel(take, waves, threads)
+            first_bit = int(np.count_nonzero(self._departures.take(rows) == SEVERAL))
+        waves = form_waves(of_bits, range(first_bit, len(rows))) + form_waves(self.plan, range(first_bit))
+        self._crew.share(waves, write, sweep, threads or cores())
 
     def scores(
         self, sources: Int32s, score: Callable[[Wave], Array], threads: int | None, progress: Progress
     ) -> Array:
-        """For a measure that gives each source of a wave a number. There may be more numbers than sources."""
-        found: list[tuple[Int64s, Array]] = []
+        """For a measure that gives a wave's sources a number each, and 0 to those that it has not swept."""
+        found: list[tuple[range, Array]] = []
         self.run(sources, lambda wave: found.append((wave.places, score(wave))), threads, progress)
-        scores = np.empty(len(sources), found[0][1].dtype if found else np.int64)
+        scores = np.zeros(len(sources), found[0][1].dtype if found else np.int64)
         for places, numbers in found:
-            scores[places] = numbers.ravel()[: len(places)]
+            scores[places.start : places.stop] += numbers.ravel()[: len(places)]
         return scores
+
+    def in_order(self, vertices: Int32s) -> Int32s:
+        """Those of them that are sources."""
+        return self.sources[np.isin(self.sources, vertices, kind="table")]
 
     def rows_of(self, vertices: Int32s) -> Int32s:
         return self.compiled.rows.row_of[vertices] if self.compiled.rows else vertices
@@ -130,8 +141,9 @@ class Driver:
         """Roughly how long one thread needs for all sources, from the substreams of a sample of batches."""
         batches = math.ceil(len(self.sources) / self.plan.width)
         chosen = np.unique(np.linspace(0, batches - 1, BATCHES).astype(np.int64))
-        sample = self.compiled.outlook.sources[places_of(chosen, self.plan.width, len(self.sources))]
-        count = self._pick(self.plan, sample, picks := new_picks(self.plan))
+        places = (chosen[:, None] * self.plan.width + np.arange(self.plan.width)).ravel()
+        sample = self.compiled.outlook.sources[places[places < len(self.sources)]]
+        count, _ = pick(self.plan, sample, picks := new_picks(self.plan))
         steps, rows = (int(np.bitwise_count(it).sum()) for it in (picks.users[:count], picks.reached_by))
         return self._seconds_for(steps, rows) / len(chosen) * batches
 
@@ -161,15 +173,3 @@ class Driver:
     def _seconds_for(self, steps: int, rows: int) -> float:
         effort = _EFFORT[self._lanes] * (_WIDE / _NARROW if self.compiled.rows else 1)
         return (_SECONDS_PER_STEP * steps + _SECONDS_PER_ROW * rows) * effort
-
-    def _pick(self, plan: Plan, sources: Int32s, picks: Picks) -> int:
-        first, last, *_ = self.compiled.outlook
-        stretch = int(first.take(sources).min()), int(last.take(sources).max()) + 1
-        return pick(plan, stretch, sources, picks)
-
-    def _room(self) -> Room:
-        try:
-            return self._idle.pop()
-        except IndexError:
-            dtype = np.promote_types(self.compiled.lane_type, np.int32)
-            return Room(new_picks(self.plan), *new_program(self.plan, dtype))

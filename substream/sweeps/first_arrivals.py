@@ -17,7 +17,7 @@ from substream.machine.layout import ARRIVAL, HEAD, HOLD, ONE, TAIL
 from substream.machine.step_table import arrival_at, departure_at, tail_at
 from substream.machine.vectors import LANES, Cells, operation
 from substream.sweeps.picking import Plan
-from substream.sweeps.program import INTO, RETIRED, STEPS, Program
+from substream.sweeps.program import SLOT, STEPS, Program, has_its_widths, word_at
 from substream.sweeps.state import MOST_FINAL, State, Task
 
 _NONE, SEVERAL = -2, -1
@@ -57,30 +57,25 @@ def _pass_new_bits(typing: Any, bits: Any, tail: Any, head: Any) -> Any:
 
 
 @inlined
-def start_bits(bits: Int32s, first: int, count: int) -> None:
-    for lane in range(count):
-        bits[first + lane + 1, lane >> 5] = 1 << (lane & 31)
+def start_bits(bits: Int32s, slots: Int32s) -> None:
+    for lane, slot in enumerate(slots):
+        bits[slot, lane >> 5] = 1 << (lane & 31)
 
 
 @lean_kernel
 def advance_bits(program: Program, task: Task, state: State, first: int) -> int:
     """As `sweep.advance`, for a program whose values are its answers. Return the most that a cell has."""
-    table, substream, final, counts = (
-        program.table,
-        program.bitmaps[first // task.batch_width],
-        state.final,
-        state.counts,
-    )
+    table, substream = program.table, program.bitmaps[first // task.batch_width]
+    final, counts = state.final, state.counts
     new, most = state.bits[0].view(np.uint16), 0
-    if table.shape[1] != INTO + 1 or final.shape[1] != MOST_FINAL or final.shape[2] != 2:
+    if not has_its_widths(program) or final.shape[1] != MOST_FINAL or final.shape[2] != 2:
         return 0  # never; after this test, the compiler knows the widths
     for cell in range(task.cells):
         counts[cell] = 0
     for word in range(state.cursor[0], task.words[1]):
-        bits, first_step = substream[np.uint64(word)], np.uint64(64 * word)
-        is_steps = program.kinds[np.uint64(word)] == STEPS
-        while bits and not is_steps:
-            fill(state.bits, table[first_step + lowest_bit(bits), RETIRED], 0)
+        bits, (kind, first_step) = substream[np.uint64(word)], word_at(program, word)
+        while bits and kind != STEPS:
+            fill(state.bits, program.retired[first_step + lowest_bit(bits), SLOT], 0)
             bits &= bits - ONE
         while bits:
             at = first_step + lowest_bit(bits)

@@ -4,25 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from substream.machine.arrays import Array, Int32s, Int64s, Words
-from substream.machine.bits import lowest_bit
+from substream.machine.arrays import Array, Int32s, Words
+from substream.machine.bits import count_bits, lowest_bit
 from substream.machine.jit import inlined, lean_kernel
-from substream.machine.layout import ANSWER, HOLD, ONE, VALUE
+from substream.machine.layout import HOLD, ONE
 from substream.machine.step_table import arrival_at, head_at, tail_at
 
 BATCHES = 64
-
-ROW = np.dtype(
-    [
-        ("changed", np.uint64),  # the batches that may have gained since the row's last edge out
-        ("partner", np.uint32),  # the head of that edge, counted from 1
-        ("place", np.int32),  # as a source in the wave, counted from 1
-        ("last", np.int32, 2),  # the last picked steps, from 1, that need its value and give it an answer
-        ("slot", np.int32, 2),
-    ],
-    align=True,
-)
-"""What is noted about a row during a wave, in half a cache line."""
+ROW, SINCE = range(2)
+_CHANGED, _OWN, _PARTNER = range(3)
+_PIECE = 2048
+_CREDIT = 8192
+"""For how many steps a wave looks for repeats without finding enough."""
 
 
 class Plan(NamedTuple):
@@ -32,6 +25,9 @@ class Plan(NamedTuple):
     owner: Int32s
     real: Words
     """Empty unless edges are to be counted."""
+    first: Int32s
+    last: Int32s
+    """Per vertex, the stretch of steps that it can reach."""
     vertices: int
     first_answer: int
     has_answers: bool
@@ -48,31 +44,12 @@ class Picks(NamedTuple):
     users: Words
     """Per picked step, a bit for each batch that needs it."""
     reached: Int32s
-    """The rows, in the order in which they were first reached. The sources come first."""
-    reached_until: Int32s
-    """Per word of 64 picked steps, how many those are by its end."""
+    """Each row with the step that first reached it, in that order. The sources come first, with -1."""
     reached_by: Words
-    """Per row, a bit for each batch that has reached it."""
-    notes: Array
-    """`write_program` leaves these two zero again."""
-
-
-def form_waves(sources: int, width: int, threads: int) -> list[Int64s]:
-    """Each wave's places in the order of the sources, such that all threads end at about the same time."""
-    batches = -(-sources // width)
-    rounds = -(-batches // (threads * BATCHES))
-    if rounds <= 1:
-        waves = [np.arange(first, batches, threads) for first in range(min(threads, batches))]
-    else:
-        # The order ends with the sources that reach most. Starting there leaves short waves for last.
-        waves = np.array_split(np.arange(batches), rounds * threads)[::-1]
-    return [places_of(wave, width, sources) for wave in waves]
-
-
-def places_of(batches: Int64s, width: int, sources: int) -> Int64s:
-    """Where the sources of these batches stand in the order."""
-    places = (batches[:, None] * width + np.arange(width)).ravel()
-    return places.compress(places < sources)
+    """Per row, a bit for each batch that has reached it. `write_program` leaves it zero again."""
+    habits: Words
+    """Per row: the batches that may have gained since its last edge out, the one in which it is a source,
+    and the head of that edge, counted from 1."""
 
 
 def new_picks(plan: Plan) -> Picks:
@@ -80,10 +57,9 @@ def new_picks(plan: Plan) -> Picks:
     return Picks(
         steps=np.empty(steps + 1, np.int32),
         users=np.empty(steps + 1, np.uint64),
-        reached=np.empty(rows + 1, np.int32),
-        reached_until=np.empty(steps // 64 + 1, np.int32),
+        reached=np.empty((rows + 1, 2), np.int32),
         reached_by=np.zeros(rows, np.uint64),
-        notes=np.zeros(rows, ROW),
+        habits=np.zeros((rows * plan.skips_repeats, 3), np.uint64),
     )
 
 
@@ -94,93 +70,80 @@ def answer_row(plan: Plan, head: np.uint32) -> np.uint32:
 
 
 @lean_kernel
-def pick(plan: Plan, stretch: tuple[int, int], sources: Int32s, picks: Picks) -> int:
-    """Return how many steps were picked."""
-    steps, users, shift = picks.steps, picks.users, lowest_bit(np.uint64(plan.width))
+def pick(plan: Plan, sources: Int32s, picks: Picks) -> tuple[int, int]:
+    """Return how many steps were picked, and how many rows they reach."""
+    shift, first, end = lowest_bit(np.uint64(plan.width)), len(plan.table), 0
     for place, source in enumerate(sources):
-        picks.reached[place], picks.reached_by[source] = source, ONE << (np.uint64(place) >> shift)
-        picks.notes[source].last[VALUE] = 1  # so that it is retired, even if none of its steps is picked
-        picks.notes[source + plan.first_answer].place = place + 1
-    at, end, count, reached = (
-        np.uint64(stretch[0]),
-        np.uint64(stretch[1]),
-        np.uint64(0),
-        np.uint64(len(sources)),
-    )
-    while True:
-        # A word at a time, and a loop for each job: a single one would not have enough registers.
-        first = count
+        batch = picks.reached_by[source] = ONE << (np.uint64(place) >> shift)
+        picks.reached[place, ROW], picks.reached[place, SINCE] = source, -1
+        first, end = min(first, plan.first[source]), max(end, plan.last[source] + 1)
         if plan.skips_repeats:
-            at, count, reached = _pick_gains(plan, picks, shift, at, end, count, reached)
-        else:
-            at, count, reached = _pick_all(plan, picks, at, end, count, reached)
-        for turn in range(first, count if plan.first_answer else first):
-            if arrival_at(plan.table, steps[turn]) != HOLD:
-                row = answer_row(plan, head_at(plan.table, steps[turn]))
-                reached, picks.notes[row].last[ANSWER] = _reach(picks, row, users[turn], reached), turn + ONE
-        picks.reached_until[first >> np.uint64(6)] = reached
-        if at == end:
-            return int(np.int64(count))
+            picks.habits[source, _OWN] = batch
+    count, reached, is_dense = np.uint64(0), np.uint64(len(sources)), first == end
+    credit, followed = _CREDIT * plan.skips_repeats, reached * np.uint64(plan.skips_repeats)
+    for piece in range(first, end, _PIECE):
+        before = count
+        count, reached = _pick_reached(plan, picks, piece, min(piece + _PIECE, end), is_dense, count, reached)
+        is_dense = bool(count - before > _PIECE // 8)
+        if credit > 0:
+            count, profit = _drop_repeats(plan, picks, before, count)
+            credit, followed = credit + profit, reached
+    for turn in range(followed):
+        row = np.uint32(picks.reached[turn, ROW])
+        picks.habits[row, _CHANGED] = picks.habits[row, _OWN] = picks.habits[row, _PARTNER] = 0
+    return int(np.int64(count)), int(np.int64(reached))
 
 
 @inlined
-def _reach(picks: Picks, row: np.uint32, batches: np.uint64, reached: np.uint64) -> np.uint64:
+def _reach(picks: Picks, row: np.uint32, batches: np.uint64, at: int, reached: np.uint64) -> np.uint64:
     earlier = picks.reached_by[row]
-    picks.reached_by[row], picks.reached[reached] = earlier | batches, row
-    return reached + np.uint64(earlier == 0)
+    picks.reached_by[row], picks.reached[reached, ROW], picks.reached[reached, SINCE] = (
+        earlier | batches,
+        row,
+        at,
+    )
+    return reached + np.uint64(earlier < min(batches, ONE))
 
 
-@inlined
-def _pick_all(
-    plan: Plan, picks: Picks, at: np.uint64, end: np.uint64, count: np.uint64, reached: np.uint64
-) -> tuple[np.uint64, np.uint64, np.uint64]:
-    table, notes, full = plan.table, picks.notes, count + np.uint64(64)
-    while at < end and count < full:
-        tail, head, needing = tail_at(table, at), head_at(table, at), picks.reached_by[tail_at(table, at)]
-        if needing:
-            picks.steps[count], picks.users[count], count = at, needing, count + ONE
-            notes[tail].last[VALUE] = count
-            if not plan.first_answer:
-                notes[head].last[ANSWER] = count
-            reached = _reach(picks, head, needing, reached)
-        at += ONE
-    return at, count, reached
+@lean_kernel
+def _pick_reached(
+    plan: Plan, picks: Picks, first: int, end: int, is_dense: bool, count: np.uint64, reached: np.uint64
+) -> tuple[np.uint64, np.uint64]:
+    """Where many steps are needed, it is too hard to predict which, and the others pass through as well."""
+    table, always, keeps_loops = plan.table, np.uint64(is_dense), _all_if(not plan.skips_repeats)
+    if picks.reached.shape[1] != 2:  # never; after this test, the compiler knows the width
+        return count, reached
+    for at in range(np.uint64(first), np.uint64(end)):
+        tail, head = tail_at(table, at), head_at(table, at)
+        needing = picks.reached_by[tail] & (keeps_loops | _all_if(tail != head))
+        if needing | always:
+            picks.steps[count], picks.users[count], count = at, needing, count + np.uint64(needing != 0)
+            reached = _reach(picks, head, needing, at, reached)
+            if plan.first_answer:
+                users = needing & _all_if(arrival_at(table, at) != HOLD)
+                reached = _reach(picks, answer_row(plan, head), users, at, reached)
+    return count, reached
 
 
-@inlined
-def _pick_gains(
-    plan: Plan,
-    picks: Picks,
-    shift: np.uint64,
-    at: np.uint64,
-    end: np.uint64,
-    count: np.uint64,
-    reached: np.uint64,
-) -> tuple[np.uint64, np.uint64, np.uint64]:
-    """Leave out loops and repeats.
+@lean_kernel
+def _drop_repeats(plan: Plan, picks: Picks, first: np.uint64, end: np.uint64) -> tuple[np.uint64, int]:
+    """Return where the steps end that are left, and how many more the batches are spared than were looked at.
 
     If a tail's last edge had the same head, that head already has all that the tail had then, or has had
     from it since, and had it no later. So only the batches in which the tail has gained otherwise, or is a
-    source, need the edge. Steps to or from a spare row are always taken, and change no partner.
+    source, need the edge. Steps to or from a spare row are always taken, and leave no partner.
     """
-    table, notes, full, first_spare = plan.table, picks.notes, count + np.uint64(64), np.uint32(plan.vertices)
-    while at < end and count < full:
-        tail, head, needing = tail_at(table, at), head_at(table, at), picks.reached_by[tail_at(table, at)]
-        at += ONE
-        if not needing or tail == head:
-            continue
-        ours, theirs = notes[tail], notes[head]
-        if max(tail, head) < first_spare:
-            own = np.uint64(ours.place != 0) << (np.uint64(ours.place - 1) >> shift & np.uint64(BATCHES - 1))
-            needing &= ours.changed | own | _all_if(ours.partner != head + 1)
-            ours.partner, ours.changed = head + 1, 0
-            if not needing:
-                continue
-        picks.steps[count], picks.users[count], count = at - ONE, needing, count + ONE
-        ours.last[VALUE] = theirs.last[ANSWER] = count
-        theirs.changed |= needing & _all_if(theirs.partner != tail + 1)
-        reached = _reach(picks, head, needing, reached)
-    return at, count, reached
+    table, habits, first_spare, kept, profit = plan.table, picks.habits, np.uint32(plan.vertices), first, 0
+    for turn in range(first, end if habits.shape[1] == 3 else first):
+        at, users = np.uint32(picks.steps[turn]), picks.users[turn]
+        tail, head = tail_at(table, at), head_at(table, at)
+        needing = users & (habits[tail, _CHANGED] | _all_if(habits[tail, _PARTNER] != head + ONE))
+        habits[tail, _PARTNER] = head + ONE & _all_if(max(tail, head) < first_spare)
+        habits[tail, _CHANGED] = habits[tail, _OWN]
+        habits[head, _CHANGED] |= needing & _all_if(habits[head, _PARTNER] != tail + ONE)
+        picks.steps[kept], picks.users[kept], kept = at, needing, kept + np.uint64(needing != 0)
+        profit += count_bits(users ^ needing) - 1
+    return kept, profit
 
 
 @inlined

@@ -2,9 +2,10 @@
 
 Most vertices are active for a short while. So a row's value has a *slot* only from its first step to the
 last that reads it, and its answer has one up to the last that writes it. Then the slot is retired: an answer
-is final, and another row takes the slot. What nothing will read is written to slot 0. A source's value
-begins in the slot after its place. Retirements are gathered into words of their own, 64 at a time, so a
-pass rarely changes between kinds of work.
+is final, and another row takes the slot. What nothing will read is written to slot 0.
+
+The program is written from its end, so a row takes a slot at its last step and gives it back at its first.
+Retirements are gathered after a block of steps, so that a pass rarely changes between kinds of work.
 """
 
 from typing import Any, NamedTuple
@@ -13,157 +14,207 @@ import numpy as np
 
 from substream.machine.arrays import Array, Int32s, Words
 from substream.machine.bits import transpose
-from substream.machine.jit import lean_kernel
+from substream.machine.jit import inlined, lean_kernel
 from substream.machine.layout import ANSWER, ARRIVAL, DEPARTURE, HEAD, HOLD, ONE, TAIL, VALUE
 from substream.machine.step_table import arrival_at, departure_at, head_at, tail_at
-from substream.sweeps.picking import BATCHES, Picks, Plan, answer_row
+from substream.machine.vectors import LANES
+from substream.sweeps.picking import BATCHES, ROW, SINCE, Picks, Plan, answer_row
+from substream.sweeps.state import BITS_PER_CELL, Task
 
 STEPS = 2
 """The kind of a word of steps. A word of retirements has the kind `VALUE` or `ANSWER`."""
 INTO = 4
 """The column of a step's answer slot, which is 0 for a hold."""
-RETIRED, VERTEX, OWN_PLACE = range(3)
+SLOT, VERTEX, PLACE = range(3)
 """Of a retirement: its slot, the vertex whose answer it is or -1, and that one's place as a source or -1."""
 
-_ROW, _NEXT = range(2)
-_MADE, _FREE, _ENDED = range(3)
+_PER_BLOCK = 256
+_KIND, _NUMBER = range(2)
+_TOP, _MADE, _MOST = range(3)
 
 
 class Program(NamedTuple):
     table: Array
-    """Words of 64 steps between slots, or of 64 slots to retire."""
-    kinds: Array
+    """Steps between slots."""
+    retired: Int32s
     real: Words
-    """Per word: which of its steps count as edges."""
+    """A bit for each step that counts as an edge."""
+    words: Int32s
+    """In turn, each one's kind, and which 64 of the steps or retirements it has."""
     bitmaps: Words
     """Per batch and word: what the batch needs of it."""
+    starts: Int32s
+    """Per source, the slot in which its value begins."""
 
 
 class Slots(NamedTuple):
-    """Each per kind."""
-
+    of_row: Int32s
+    """Of its value and its answer, and its place as a source, from 1. All zero between waves."""
+    stack: Int32s
+    """Per kind. The slots from the top on are free."""
     tenants: Int32s
-    """Per slot: its row, and the next slot that ends in the same word."""
-    ending: Int32s
-    """Per word of picked steps, the first of those."""
-    free: Int32s
-    ended: Int32s
-    """The slots that await retirement."""
+    """Beside it, the row that has taken each."""
     counts: Array
     block: Words
 
 
 def new_program(plan: Plan, dtype: Any) -> tuple[Program, Slots]:
     """Room for any wave. Only the pages that are written take memory."""
-    steps, rows = len(plan.table) // 64 + 1, plan.vertices + len(plan.owner) + 1
-    words = (steps + 2 * (rows // 64) + 3) | 1  # odd, to keep the bitmaps on different cache sets
-    table, bitmaps = np.empty((64 * words, INTO + 1), dtype), np.empty((BATCHES, words), np.uint64)
-    tenants, ending, (free, ended) = (
-        np.empty(it, np.int32) for it in ((2, rows, 2), (2, steps), (2, 2, rows))
+    steps, rows = len(plan.table) // 64 + 1, plan.vertices + len(plan.owner)
+    retirements = 2 * (rows // 64 + 2 * rows // _PER_BLOCK + 2)
+    words = (steps + retirements) | 1  # odd, to keep the bitmaps on different cache sets
+    program = Program(
+        np.empty((64 * steps, INTO + 1), dtype),
+        np.empty((64 * retirements, PLACE + 1), np.int32),
+        np.empty(steps, np.uint64),
+        np.empty((words, 2), np.int32),
+        np.empty((BATCHES, words), np.uint64),
+        np.empty(BATCHES * BITS_PER_CELL, np.int32),
     )
-    return (
-        Program(table, np.empty(words, np.int8), np.empty(words, np.uint64), bitmaps),
-        Slots(tenants, ending, free, ended, np.empty((2, 3), np.int64), np.empty(64, np.uint64)),
+    stack, tenants = np.empty((2, 2, rows + 130), np.int32)
+    of_row = np.zeros((rows, PLACE + 1), np.int32)
+    return program, Slots(of_row, stack, tenants, np.empty((2, 3), np.int64), np.empty(64, np.uint64))
+
+
+@inlined
+def word_at(program: Program, word: int | np.uint64) -> tuple[int, np.uint64]:
+    """Its kind, and where its steps or retirements begin."""
+    return program.words[np.uint64(word), _KIND], np.uint64(64 * program.words[np.uint64(word), _NUMBER])
+
+
+@inlined
+def starts_of(program: Program, task: Task, first: int) -> Int32s:
+    """The slots of a pass's sources, unless an earlier task has begun it."""
+    return program.starts[first : min(first + LANES * task.cells, task.places[1]) * task.is_first]
+
+
+@inlined
+def has_its_widths(program: Program) -> bool:
+    """Always. After this test, the compiler knows them."""
+    return bool(
+        (program.table.shape[1] == INTO + 1) & (program.retired.shape[1] == 3) & (program.words.shape[1] == 2)
     )
 
 
 @lean_kernel
 def write_program(
-    plan: Plan, count: int, sources: int, forever: int, picks: Picks, program: Program, slots: Slots
+    plan: Plan,
+    picked: tuple[int, int],
+    sources: int,
+    forever: int,
+    picks: Picks,
+    program: Program,
+    slots: Slots,
 ) -> tuple[int, int, int]:
-    """Return how many words it has, and how many slots it needs for values and for answers."""
-    picked_words, batches = max(1, -(-count // 64)), -(-sources // plan.width)
-    word = housed = int(np.int64(0))  # no literal, or the kernels below would be compiled for it too
+    """Return its first word, and how many slots it needs for values and for answers."""
+    (count, reached), counts, batches = picked, slots.counts, -(-sources // plan.width)
+    for place in range(sources):
+        slots.of_row[picks.reached[place, ROW] + plan.first_answer, PLACE] = place + 1
     for kind in range(2):
-        slots.counts[kind, _MADE], slots.counts[kind, _FREE], slots.counts[kind, _ENDED] = 1, 0, 0
-        for number in range(picked_words):
-            slots.ending[kind, number] = 0
-    for number in range(picked_words):
-        for kind in range(1 + plan.has_answers):
-            _house(plan, picks, slots, kind, housed, int(np.int64(picks.reached_until[number])))
-        housed, first, size = picks.reached_until[number], 64 * number, min(64, count - 64 * number)
-        program.real[word] = _write_steps(plan, picks, first, size, forever, program.table[64 * word :])
-        for bit in range(size):
-            slots.block[np.uint64(bit)] = picks.users[np.uint64(first + bit)]
-        word = _close(program, slots.block, word, int(np.int64(STEPS)), size, batches)
-        for kind in range(1 + plan.has_answers):
-            slot, ended = slots.ending[kind, number], slots.counts[kind, _ENDED]
-            while slot:
-                slots.ended[kind, ended], slot, ended = slot, slots.tenants[kind, slot, _NEXT], ended + 1
-            while ended >= (64 if number + 1 < picked_words else 1):
-                size = min(ended, 64)
-                ended -= size
-                _retire(
-                    plan,
-                    picks,
-                    slots,
-                    kind,
-                    slots.ended[kind, ended : ended + size],
-                    program.table[64 * word :],
+        counts[kind, _TOP] = counts[kind, _MADE] = counts[kind, _MOST] = 1
+    word, end, retired = len(program.words), -(-count // 64), int(np.int64(0))
+    while end:
+        first, tops = end, (counts[VALUE, _TOP], counts[ANSWER, _TOP])
+        while first and counts[VALUE, _TOP] + counts[ANSWER, _TOP] < tops[VALUE] + tops[ANSWER] + _PER_BLOCK:
+            first -= 1
+            _write_steps(plan, picks, first, min(64, count - 64 * first), forever, program, slots)
+        for kind in range(ANSWER, VALUE - 1, -1):
+            counts[kind, _MOST] = max(counts[kind, _MOST], counts[kind, _TOP])
+            for taken in range(tops[kind], counts[kind, _TOP], 64):
+                size = min(64, counts[kind, _TOP] - taken)
+                _retire(plan, picks, slots, kind, taken, program.retired[64 * retired : 64 * retired + size])
+                word, retired = (
+                    _put(program, word - 1, kind, retired, slots.block, size, batches),
+                    retired + 1,
                 )
-                word = _close(program, slots.block, word, kind, size, batches)
-            slots.counts[kind, _ENDED] = ended
-    for turn in range(housed):
-        row = np.uint32(picks.reached[np.uint64(turn)])
-        picks.reached_by[row], note = 0, picks.notes[row]
-        note.changed = note.partner = note.place = note.last[VALUE] = note.last[ANSWER] = 0
-    for turn in range(sources):
-        picks.notes[picks.reached[turn] + plan.first_answer].place = 0
-    return word, slots.counts[VALUE, _MADE], slots.counts[ANSWER, _MADE]
+        for number in range(end - 1, first - 1, -1):
+            size = min(64, count - 64 * number)
+            for bit in range(np.uint64(size)):
+                slots.block[bit] = picks.users[np.uint64(64 * number) + bit]
+            word = _put(program, word - 1, int(np.int64(STEPS)), number, slots.block, size, batches)
+        reached, end = _give_back(picks, slots, reached, np.int64(picks.steps[64 * first])), first
+    for place in range(sources):
+        program.starts[place] = slots.of_row[picks.reached[place, ROW], VALUE]
+        slots.of_row[picks.reached[place, ROW] + plan.first_answer, PLACE] = 0
+    _give_back(picks, slots, reached, np.int64(-1))
+    return word, counts[VALUE, _MOST], counts[ANSWER, _MOST]
+
+
+@inlined
+def _slot(slots: Slots, row: np.uint32, kind: int, top: np.uint64, is_needed: bool) -> tuple[int, np.uint64]:
+    """The row's, or a new one; and the stack's top. Which rows have none is too hard to predict."""
+    slot = slots.of_row[row, kind]
+    is_new = np.int64((slot == 0) & is_needed)
+    slots.of_row[row, kind] = slot = slot | slots.stack[kind, top] & -is_new
+    slots.tenants[kind, top] = row
+    return slot, top + np.uint64(is_new)
 
 
 @lean_kernel
-def _house(plan: Plan, picks: Picks, slots: Slots, kind: int, first: int, end: int) -> None:
-    """Give slots to rows that have been reached. The last one freed is taken first, as it is still cached."""
-    tenants, ending, free = slots.tenants[kind], slots.ending[kind], slots.free[kind]
-    made, spare = slots.counts[kind, _MADE], slots.counts[kind, _FREE]
-    for turn in range(np.uint64(first), np.uint64(end if tenants.shape[1] == 2 else first)):
-        row = np.uint32(picks.reached[turn])
-        note = picks.notes[row]
-        last = note.last[np.uint64(kind)] if plan.has_answers else max(note.last[VALUE], note.last[ANSWER])
-        if last:
-            slot = np.uint32(free[np.uint64(spare - 1)] if spare else made)
-            made, spare, note.slot[np.uint64(kind)] = made + (spare == 0), max(0, spare - 1), slot
-            tenants[slot, _ROW], tenants[slot, _NEXT] = row, ending[np.uint32(last - 1 >> 6)]
-            ending[np.uint32(last - 1 >> 6)] = slot
-    slots.counts[kind, _MADE], slots.counts[kind, _FREE] = made, spare
-
-
-@lean_kernel
-def _write_steps(plan: Plan, picks: Picks, first: int, size: int, forever: int, word: Array) -> np.uint64:
-    """Return which of them count as edges."""
-    steps, notes, picked, counted = plan.table, picks.notes, picks.steps[first:], np.uint64(0)
-    for bit in range(np.uint64(size if word.shape[1] == INTO + 1 else 0)):  # always; now the width is known
-        at = np.uint64(np.uint32(picked[bit]))
-        head, arrival = head_at(steps, at), arrival_at(steps, at)
-        word[bit, TAIL], word[bit, HEAD] = notes[tail_at(steps, at)].slot[VALUE], notes[head].slot[VALUE]
+def _write_steps(
+    plan: Plan, picks: Picks, number: int, size: int, forever: int, program: Program, slots: Slots
+) -> None:
+    steps, picked, word = plan.table, picks.steps[64 * number :], program.table[64 * number :]
+    if word.shape[1] != INTO + 1 or slots.of_row.shape[1] != 3:  # never; now the compiler knows the widths
+        return
+    for kind in range(2):
+        for slot in range(slots.counts[kind, _MADE], slots.counts[kind, _TOP] + 129):
+            slots.stack[kind, slot], slots.counts[kind, _MADE] = slot, slot + 1
+    values, answers = np.uint64(slots.counts[VALUE, _TOP]), np.uint64(slots.counts[ANSWER, _TOP])
+    for turn in range(size - 1, -1, -1):
+        bit = np.uint64(turn)
+        at = np.uint32(picked[bit])
+        head, arrival, into = head_at(steps, at), arrival_at(steps, at), 0
+        if plan.has_answers:
+            row = answer_row(plan, head) if plan.first_answer else head
+            into, answers = _slot(slots, row, ANSWER, answers, arrival != HOLD)
+        else:
+            _, values = _slot(slots, head, VALUE, values, True)
+        word[bit, HEAD], word[bit, INTO] = slots.of_row[head, VALUE], into & -np.int64(arrival != HOLD)
+        word[bit, TAIL], values = _slot(slots, tail_at(steps, at), VALUE, values, True)
         word[bit, DEPARTURE] = min(departure_at(steps, at), forever)  # the lanes may be narrower
-        row = answer_row(plan, head) if plan.first_answer else head
-        word[bit, ARRIVAL], word[bit, INTO] = arrival, notes[row].slot[ANSWER] * (arrival != HOLD)
-    for bit in range(np.uint64(size if len(plan.real) else 0)):
-        counted |= (plan.real[picked[bit] >> 6] >> np.uint64(picked[bit] & 63) & ONE) << bit
-    return counted
+        word[bit, ARRIVAL] = arrival
+    slots.counts[VALUE, _TOP], slots.counts[ANSWER, _TOP], program.real[number] = values, answers, 0
+    for turn in range(size if len(plan.real) else 0):
+        is_real = plan.real[picked[turn] >> 6] >> np.uint64(picked[turn] & 63) & ONE
+        program.real[number] |= is_real << np.uint64(turn)
 
 
 @lean_kernel
-def _retire(plan: Plan, picks: Picks, slots: Slots, kind: int, ended: Int32s, word: Array) -> None:
-    tenants, free = slots.tenants[kind], slots.free[kind, slots.counts[kind, _FREE] :]
-    for bit in range(np.uint64(len(ended) if word.shape[1] == INTO + 1 and tenants.shape[1] == 2 else 0)):
-        row = np.uint32(tenants[np.uint32(ended[bit]), _ROW])
-        note, is_spare = picks.notes[row], row >= plan.first_answer + plan.vertices
-        word[bit, RETIRED] = free[bit] = ended[bit]
-        word[bit, VERTEX], word[bit, OWN_PLACE] = -1 if is_spare else row - plan.first_answer, note.place - 1
-        note.slot[np.uint64(kind)] = 0
-        slots.block[bit] = picks.reached_by[row] * np.uint64(kind == VALUE or not is_spare)
-    slots.counts[kind, _FREE] += len(ended)
+def _retire(plan: Plan, picks: Picks, slots: Slots, kind: int, taken: int, word: Int32s) -> None:
+    stack, tenants = slots.stack[kind, taken:], slots.tenants[kind, taken:]
+    for bit in range(np.uint64(len(word) if word.shape[1] == 3 and slots.of_row.shape[1] == 3 else 0)):
+        row = np.uint32(tenants[bit])
+        vertex = row - plan.first_answer | -np.int64(row >= plan.first_answer + plan.vertices)
+        word[bit, SLOT], word[bit, VERTEX], word[bit, PLACE] = (
+            stack[bit],
+            vertex,
+            slots.of_row[row, PLACE] - 1,
+        )
+        slots.block[bit] = picks.reached_by[row]
 
 
 @lean_kernel
-def _close(program: Program, block: Words, word: int, kind: int, size: int, batches: int) -> int:
-    program.kinds[word] = kind
+def _give_back(picks: Picks, slots: Slots, reached: int, step: np.int64) -> int:
+    """The slots of the rows that are first reached from `step` on. Return how many rows are left."""
+    values, answers = np.uint64(slots.counts[VALUE, _TOP]), np.uint64(slots.counts[ANSWER, _TOP])
+    while reached and picks.reached[np.uint64(reached - 1), SINCE] >= step:
+        reached -= 1
+        row = np.uint32(picks.reached[np.uint64(reached), ROW])
+        value, answer = slots.of_row[row, VALUE], slots.of_row[row, ANSWER]
+        slots.stack[VALUE, values - ONE], values = value, values - np.uint64(value != 0)
+        slots.stack[ANSWER, answers - ONE], answers = answer, answers - np.uint64(answer != 0)
+        slots.of_row[row, VALUE] = slots.of_row[row, ANSWER] = picks.reached_by[row] = 0
+    slots.counts[VALUE, _TOP], slots.counts[ANSWER, _TOP] = values, answers
+    return reached
+
+
+@lean_kernel
+def _put(program: Program, word: int, kind: int, number: int, users: Words, size: int, batches: int) -> int:
+    program.words[word, _KIND], program.words[word, _NUMBER] = kind, number
     for bit in range(size, 64):
-        block[np.uint64(bit)] = 0
-    transpose(block)
+        users[np.uint64(bit)] = 0
+    transpose(users)
     for batch in range(batches):
-        program.bitmaps[np.uint64(batch), np.uint64(word)] = block[np.uint64(batch)]
-    return word + 1
+        program.bitmaps[np.uint64(batch), np.uint64(word)] = users[np.uint64(batch)]
+    return word

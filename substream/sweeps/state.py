@@ -20,6 +20,7 @@ class Task(NamedTuple):
     """The sources, by their places in the wave."""
     words: tuple[int, int]
     """A single pass may take several tasks, each of which goes on where the last one ended."""
+    is_first: bool
     is_last: bool
     misses_cache: bool
 

@@ -12,26 +12,31 @@ from substream.machine.lanes import fill, relax, relax_cost
 from substream.machine.layout import ANSWER, ARRIVAL, DEPARTURE, HEAD, ONE, TAIL, VALUE
 from substream.machine.vectors import LANES
 from substream.sweeps.first_arrivals import advance_bits, start_bits
-from substream.sweeps.program import INTO, OWN_PLACE, RETIRED, STEPS, VERTEX, Program
-from substream.sweeps.state import BITS, COSTS, STARTS, State, Task
+from substream.sweeps.program import (
+    INTO,
+    PLACE,
+    SLOT,
+    STEPS,
+    VERTEX,
+    Program,
+    has_its_widths,
+    starts_of,
+    word_at,
+)
+from substream.sweeps.state import BITS, COSTS, MOST_FINAL, STARTS, State, Task
 
-_AHEAD = 3
+_AHEAD = np.uint64(3)
 
 
 @inlined
-def begin(task: Task, state: State, first: int) -> None:
+def begin(program: Program, task: Task, state: State, first: int) -> None:
     """The pass of the sources from `first`, or the task's part of it."""
-    state.cursor[0], count = (
-        task.words[0],
-        0 if task.words[0] else min(LANES * task.cells, task.places[1] - first),
-    )
+    state.cursor[0], starts = task.words[0], starts_of(program, task, first)
     if task.mode >= BITS:
-        start_bits(state.bits, first, count)
+        start_bits(state.bits, starts)
     else:
-        for lane in range(count):
-            state.values[(first + lane + 1) * task.cells + lane // LANES, lane % LANES] = np.iinfo(
-                state.values.dtype
-            ).max
+        for lane, slot in enumerate(starts):
+            state.values[slot * task.cells + lane // LANES, lane % LANES] = np.iinfo(state.values.dtype).max
 
 
 @lean_kernel
@@ -39,54 +44,53 @@ def advance(program: Program, task: Task, state: State, first: int) -> int:
     """Return how many answers are final."""
     if task.mode >= BITS:
         return advance_bits(program, task, state, first)
-    table, kinds, cells, limits = program.table, program.kinds, task.cells, np.iinfo(state.values.dtype)
+    table, retired, cells, limits = program.table, program.retired, task.cells, np.iinfo(state.values.dtype)
     substream, final = program.bitmaps[first // task.batch_width], state.final[0]
-    if (
-        table.shape[1] != INTO + 1 or final.shape[1] != 2
-    ):  # never; after this test, the compiler knows the widths
+    if not has_its_widths(program) or final.shape[1] != 2:
         return 0
     usual_cells, unreached = 4 if limits.bits == 16 else 2, -1 if task.mode == COSTS else limits.min
-    for word in range(state.cursor[0], task.words[1]):
-        if task.misses_cache and word + _AHEAD < task.words[1]:
-            _load_ahead(table, kinds, substream, word, cells * LANES, state)
-        bits, first_step, kind, count = (
-            substream[np.uint64(word)],
-            np.uint64(64 * word),
-            kinds[np.uint64(word)],
-            0,
-        )
-        if not bits:
-            continue
+    word, end, count = np.uint64(state.cursor[0]), np.uint64(task.words[1]), np.uint64(0)
+    while True:
+        while word < end and not substream[word]:
+            word += ONE
+        if word == end:
+            break
+        bits, (kind, first_step) = substream[word], word_at(program, word)
+        if count and (kind != ANSWER or count > MOST_FINAL - 64):
+            break
+        if task.misses_cache and word + _AHEAD < end:
+            _load_ahead(program, substream, word, cells * LANES, state)
         if kind == STEPS and cells == usual_cells:  # a constant, so that the loop over the cells is unrolled
             _relax_all(table, first_step, bits, usual_cells, task.mode, state)
         elif kind == STEPS:
             _relax_all(table, first_step, bits, cells, task.mode, state)
         elif kind == VALUE and cells == usual_cells:
-            _clear(table, first_step, bits, usual_cells, unreached, state)
+            _clear(retired, first_step, bits, usual_cells, unreached, state)
         elif kind == VALUE:
-            _clear(table, first_step, bits, cells, unreached, state)
+            _clear(retired, first_step, bits, cells, unreached, state)
         while bits and kind == ANSWER:
             at = first_step + lowest_bit(bits)
             bits &= bits - ONE
-            slot, own = table[at, RETIRED], np.uint64(table[at, OWN_PLACE] - first)
-            final[np.uint64(count), 0], final[np.uint64(count), 1], count = slot, table[at, VERTEX], count + 1
+            slot, own = retired[at, SLOT], np.uint64(retired[at, PLACE] - first)
+            final[count, 0], final[count, 1], count = slot, retired[at, VERTEX], count + ONE
             if own < np.uint64(LANES * cells):  # a source has no distance to itself
                 state.answers[slot * cells + np.int64(own) // LANES, np.int64(own) % LANES] = limits.max
-        if count:
-            state.cursor[0] = word + 1
-            return count
-    return 0
+        word += ONE
+    state.cursor[0] = word
+    return int(np.int64(count))
 
 
 @inlined
-def _load_ahead(table: Array, kinds: Array, substream: Words, word: int, width: int, state: State) -> None:
+def _load_ahead(program: Program, substream: Words, word: np.uint64, width: int, state: State) -> None:
     """Ask for a later word's steps, and for the first cells that the next word needs."""
-    if substream[np.uint64(word + _AHEAD)]:
+    table, (kind, first_step) = program.table, word_at(program, word + _AHEAD)
+    if kind == STEPS and substream[word + _AHEAD]:
         for element in range(0, 64 * table.shape[1], 64 // table.itemsize):
-            prefetch(table, 64 * table.shape[1] * (word + _AHEAD) + element)
-    bits = substream[np.uint64(word + 1)] if kinds[np.uint64(word + 1)] == STEPS else np.uint64(0)
+            prefetch(table, np.int64(first_step) * table.shape[1] + element)
+    kind, first_step = word_at(program, word + ONE)
+    bits = substream[word + ONE] if kind == STEPS else np.uint64(0)
     while bits:
-        at = np.uint64(64 * word + 64) + lowest_bit(bits)
+        at = first_step + lowest_bit(bits)
         bits &= bits - ONE
         prefetch(state.values, width * table[at, TAIL])
         prefetch(state.answers, width * table[at, INTO])
@@ -96,29 +100,33 @@ def _load_ahead(table: Array, kinds: Array, substream: Words, word: int, width: 
 def _relax_all(
     table: Array, first_step: np.uint64, bits: np.uint64, cells: int, mode: int, state: State
 ) -> None:
-    values, answers = state.values, state.answers
+    values, answers, per_line = (
+        state.values,
+        state.answers,
+        2 if np.iinfo(state.values.dtype).bits == 16 else 1,
+    )
     while bits and mode == STARTS:
         at = first_step + lowest_bit(bits)
         bits &= bits - ONE
         tail, head, into = cells * table[at, TAIL], cells * table[at, HEAD], cells * table[at, INTO]
         departure, arrival = table[at, DEPARTURE], table[at, ARRIVAL]
-        for cell in range(cells):
+        for cell in range(0, cells, per_line):
             relax(values, answers, tail + cell, head + cell, into + cell, departure, arrival, -1)
     while bits:
         at = first_step + lowest_bit(bits)
         bits &= bits - ONE
         tail, head, into = cells * table[at, TAIL], cells * table[at, HEAD], cells * table[at, INTO]
         cost = table[at, DEPARTURE]
-        for cell in range(cells):
+        for cell in range(0, cells, per_line):
             relax_cost(values, answers, tail + cell, head + cell, into + cell, cost)
 
 
 @inlined
 def _clear(
-    table: Array, first_step: np.uint64, bits: np.uint64, cells: int, unreached: int, state: State
+    retired: Array, first_step: np.uint64, bits: np.uint64, cells: int, unreached: int, state: State
 ) -> None:
     while bits:
-        slot = np.uint32(table[first_step + lowest_bit(bits), RETIRED])
+        slot = np.uint32(retired[first_step + lowest_bit(bits), SLOT])
         bits &= bits - ONE
         for cell in range(cells):
             fill(state.values, cells * slot + cell, unreached)

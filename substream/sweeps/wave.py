@@ -1,38 +1,50 @@
-"""Up to 64 batches of sources with the program that they need, as a measure gets them."""
+"""Up to 64 batches of sources with the program that they need, as a measure gets them.
+
+Several threads may share a wave. Each has its own `Wave`, and sweeps only some of the sources.
+"""
 
 import math
+from collections import deque
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from substream.machine.arrays import Array, Int64s
+from substream.machine.arrays import Array
 from substream.machine.vectors import LANES, new_cells
 from substream.sweeps.compiling.compiler import Compiled
-from substream.sweeps.picking import Picks, Plan
-from substream.sweeps.program import Program, Slots
+from substream.sweeps.picking import Picks, Plan, new_picks
+from substream.sweeps.program import Program, Slots, new_program
 from substream.sweeps.state import ARRIVALS, BITS, BITS_PER_CELL, COSTS, MOST_FINAL, STARTS, State, Task
 
 STEPS_PER_CALL = 4_000_000
 """A kernel call covers at most this many steps, so that progress and cancelling stay prompt."""
+_MOST_CELLS_PER_SLOT = BITS_PER_CELL // LANES
 _CACHE_BYTES, _MOST_STATE_BYTES = 4 * 2**20, 256 * 2**20
 
 
 class Room:
     """A thread's memory, which serves wave after wave."""
 
-    def __init__(self, picks: Picks, program: Program, slots: Slots) -> None:
-        self.picks, self.program, self.slots = picks, program, slots
+    def __init__(self, plan: Plan, lane_type: np.dtype[Any]) -> None:
+        self._plan, self._table_type = plan, np.promote_types(lane_type, np.int32)
         self._cells: dict[str, Array] = {}
 
+    @cached_property
+    def for_programs(self) -> tuple[Picks, Program, Slots]:
+        return new_picks(self._plan), *new_program(self._plan, self._table_type)
+
     def cells(self, name: str, count: int, dtype: Any, clean: float | None = None) -> Array:
-        """At least `count`. If they begin `clean`, each user must leave them so."""
+        """At least `count`. If they begin `clean`, each user must leave them so, but for slot 0."""
+        dirty = _MOST_CELLS_PER_SLOT
         if name not in self._cells or len(self._cells[name]) < count:
             self._cells.pop(name, None)  # freed before the larger one is made
-            self._cells[name] = new_cells(count + count // 4, dtype)
-            if clean is not None:
-                self._cells[name][:] = clean
+            self._cells[name] = new_cells(dirty := count + count // 4, dtype)
+        if clean is not None:
+            self._cells[name][:dirty] = clean
         return self._cells[name]
 
 
@@ -40,35 +52,45 @@ class Room:
 class Wave:
     compiled: Compiled
     plan: Plan
-    room: Room
-    places: Int64s
+    program: Program
+    words: range
+    slots: list[int]
+    """For values, and for answers."""
+    places: range
     """Of its sources, among those that were given."""
     departures: Array | None
     """If set, each source leaves only then."""
-    words: int
-    slots: list[int]
-    """For values, and for answers."""
+    room: Room
     report: Callable[[int], None]
+    pieces: deque[range] = field(default_factory=deque)
+    """The sources that no thread has begun, counted from the wave's first."""
+
+    def cut_for(self, threads: int) -> None:
+        """Into ever smaller pieces, since cores differ in speed and batches in work."""
+        first, count, width = 0, len(self.places), self.plan.width
+        while first < count:
+            end = min(count, first + width * math.ceil((count - first) / width / (2 * threads - 1)))
+            self.pieces.append(range(first, first := end))
 
     def cells_that_fit(self, bytes_per_cell: int) -> int:
-        cells = self.plan.width // LANES
-        while cells > 1 and cells * bytes_per_cell > _MOST_STATE_BYTES:
+        cells, least = self.plan.width // LANES, 2 if self.compiled.lane_type == np.int16 else 1
+        while cells > least and cells * bytes_per_cell > _MOST_STATE_BYTES:
             cells //= 2
         return cells
 
     def tasks(self, mode: int, cells: int, misses_cache: bool = False, whole: bool = False) -> Iterator[Task]:
         """With `whole`, no pass is split. Progress is reported between them."""
-        most = max(STEPS_PER_CALL // 64, self.words * whole)
-        stride = LANES * cells * max(1, most // self.words)
-        for place in range(0, len(self.places), stride):
-            some = (place, min(place + stride, len(self.places)))
-            for word in range(0, self.words, most):
-                words, is_last = (word, min(word + most, self.words)), word + most >= self.words
-                yield Task(mode, self.plan.width, cells, some, words, is_last, misses_cache)
-                self.report(some[1] - place if is_last else 0)
+        first, end, size = self.words.start, self.words.stop, max(1, len(self.words))
+        most = max(STEPS_PER_CALL // 64, size * whole)
+        stride = LANES * cells * max(1, most // size)
+        for some in self._sources_by(stride):
+            for word in range(first, first + size, most):
+                words, is_last = (word, min(word + most, end)), word + most >= end
+                yield Task(mode, self.plan.width, cells, some, words, word == first, is_last, misses_cache)
+                self.report(some[1] - some[0] if is_last else 0)
 
     def sweep(self, kernel: Callable[..., None], *arguments: Any) -> None:
-        """Run `kernel(program, task, state, *arguments)`, which calls `sweep.advance`, for all sources."""
+        """Run `kernel(program, task, state, *arguments)`, which calls `sweep.advance`."""
         dtype, room, departures = self.compiled.lane_type, self.room, self.new_sums(self.compiled.lane_type)
         cell_bytes, limits = sum(self.slots) * LANES * dtype.itemsize, np.iinfo(dtype)
         if self.departures is None:
@@ -83,15 +105,20 @@ class Wave:
             room.cells("answers", sizes[1], dtype, limits.max),
             room.cells("bits", sizes[2], np.int32, 0),
             departures,
-            np.empty((cells, MOST_FINAL, 2), room.program.table.dtype),
+            np.empty((cells, MOST_FINAL, 2), self.program.table.dtype),
             np.empty(cells, np.int64),
             np.empty(1, np.int64),
         )
         for task in self.tasks(mode, cells, cells * cell_bytes > _CACHE_BYTES):
-            kernel(room.program, task, state, *arguments)
+            kernel(self.program, task, state, *arguments)
 
     def new_sums(self, dtype: Any = np.int64) -> Array:
         """Cells with a zero for each source."""
         sums = new_cells(math.ceil(len(self.places) / self.plan.width) * self.plan.width // LANES, dtype)
         sums[:] = 0
         return sums
+
+    def _sources_by(self, stride: int) -> Iterator[tuple[int, int]]:
+        with suppress(IndexError):
+            while piece := self.pieces.popleft():
+                yield from ((place, min(place + stride, piece.stop)) for place in piece[::stride])

@@ -5,15 +5,21 @@ from substream.machine import sorting
 from substream.machine.sorting import least_first, stable_order
 
 
-@pytest.mark.parametrize("bits", [1, 11, 12, 32, 33, 63])
-@pytest.mark.parametrize("length", [0, 1, 50, 300, 5000])
-@pytest.mark.parametrize("distinct", [700, 7000])
-@pytest.mark.parametrize("long", [sorting.LONG, 200])
-def test_orders_are_numpys(bits, length, distinct, long, monkeypatch):
-    monkeypatch.setattr(sorting, "LONG", long)
+@pytest.mark.parametrize("bits", [1, 32, 49, 50, 63])
+@pytest.mark.parametrize("length", [0, 1, 50, 5000])
+@pytest.mark.parametrize(("distinct", "jitter"), [(700, 1), (7000, 1), (9, 500)])
+@pytest.mark.parametrize("short", [sorting.SHORT, 0])
+def test_orders_are_numpys(bits, length, distinct, jitter, short, monkeypatch):
+    """With jitter, wide keys differ only in bits that do not fit a word."""
+    monkeypatch.setattr(sorting, "SHORT", short)
     random = np.random.default_rng(bits)
     keys = random.choice(random.integers(-(2**bits), 2**bits - 1, distinct), length)
+    keys ^= random.integers(jitter, size=length)
     ties = random.permutation(length).astype(np.int32)
     assert stable_order(keys).tolist() == np.argsort(keys, kind="stable").tolist()
-    for count in (0, 1, 128, 129, 2000, 9999):
-        assert least_first(keys, ties, count).tolist() == np.lexsort((ties, keys))[:count].tolist()
+    for count in (0, 1, 24, 2000, 9999):
+        order = np.lexsort((ties, keys))[:count]
+        assert [it.tolist() for it in least_first(keys, ties, count)] == [
+            keys[order].tolist(),
+            ties[order].tolist(),
+        ]

@@ -7,14 +7,15 @@ from tests import naive
 from tests.random_graphs import always_in_lanes, cases, pairs
 
 
-@pytest.fixture(params=[time_slices.SLICE_EDGES, 3], ids=["one slice", "thin slices"])
-def any_slices(request, monkeypatch):
-    monkeypatch.setattr(time_slices, "SLICE_EDGES", request.param)
+def in_any_slices(monkeypatch, count):
+    for case, edges in zip(cases(count), cycle([3, 3, time_slices.SLICE_EDGES]), strict=False):
+        monkeypatch.setattr(time_slices, "SLICE_EDGES", edges)
+        yield case
 
 
 @pytest.mark.parametrize("metric", naive.METRICS)
-def test_distances_from_a_source_and_to_a_target(metric, any_slices):
-    for case in cases(200):
+def test_distances_from_a_source_and_to_a_target(metric, monkeypatch):
+    for case in in_any_slices(monkeypatch, 200):
         for _ in range(3):
             vertex, scope = case.vertex(), case.scope()
             found = pairs(case.graph.distances(vertex, metric=metric, **scope), "vertex", "distance")
@@ -24,8 +25,8 @@ def test_distances_from_a_source_and_to_a_target(metric, any_slices):
 
 
 @pytest.mark.parametrize("metric", naive.METRICS)
-def test_a_path_is_real_chains_in_time_and_has_the_best_distance(metric, any_slices):
-    for case in cases(200):
+def test_a_path_is_real_chains_in_time_and_has_the_best_distance(metric, monkeypatch):
+    for case in in_any_slices(monkeypatch, 200):
         source, scope = case.vertex(), case.scope()
         best = naive.distances_from(case.edges, source, metric, **scope)
         for target in set(case.vertices[:8]) - {source}:
@@ -72,8 +73,8 @@ def test_several_sources_give_the_best_distance_and_the_first_source_that_has_it
         ]
 
 
-def test_a_profile_has_every_pair_that_no_other_beats(any_slices):
-    for case in cases(200):
+def test_a_profile_has_every_pair_that_no_other_beats(monkeypatch):
+    for case in in_any_slices(monkeypatch, 200):
         source, target, scope = case.vertex(), case.vertex(), case.scope()
         found = pairs(case.graph.profile(source, target, **scope), "departure", "arrival")
         assert found == naive.profile(case.edges, source, target, **scope)

@@ -187,6 +187,16 @@ def test_a_block_is_one_id_or_several_that_the_graph_has():
         assert refusal.value.code == code
 
 
+def test_ids_with_a_zero_byte_are_not_taken_for_two():
+    graph = Graph(contents_of([("s", it, 1, 2) for it in ("a", "b", "a\0b")] + [("a\0b", "c", 2, 3)]))
+    assert graph.distances("s", block=["a", "b"]).reached == 4
+    assert (
+        graph.distances("s", block=["a\0b"]).reached == graph.distances("s", block=["a\0b", "a"]).reached == 3
+    )
+    with pytest.raises(SubstreamError, match="no vertex"):
+        graph.distances("s", block=["b\0a"])
+
+
 def test_the_widest_rows_are_written_whole():
     rows = [("a", "Å", f"v{it}", f"V {it}", "2025-01-02 08:00") for it in range(301)]
     rows.append(("c", "C", "d", "D", "2025-01-01 09:00"))

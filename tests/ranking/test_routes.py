@@ -5,6 +5,10 @@ import math
 import random
 import subprocess
 import sys
+import time
+from collections import Counter
+from itertools import chain, cycle, repeat
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -16,9 +20,9 @@ from substream.parameters.keywords import defaults_of
 from substream.passes.gauge import Gauge, gauge_of
 from substream.passes.scope import scope_of
 from substream.progress import silent
-from substream.ranking import top
+from substream.ranking import closeness, groups, top
 from substream.ranking.ranker import MEASURES, Question, Ranker, merged
-from substream.sweeps import wave
+from substream.sweeps import driver, wave
 from substream.sweeps.compiling import compiler
 from substream.sweeps.compiling.compiler import Lanes
 from substream.sweeps.compiling.grid import MOST_POINTS
@@ -29,28 +33,48 @@ from tests.random_graphs import Case, cases, contents_of, conversations, pairs
 from tests.service.loads import busy_graph
 
 
-@pytest.mark.parametrize("by_exact_scores", [False, True])
-def test_the_contenders_hold_the_top_k_with_all_its_ties(monkeypatch, by_exact_scores):
-    monkeypatch.setattr(top, "_EASY_SHARE", -1 if by_exact_scores else 1)
+def test_the_contenders_hold_the_top_k_with_all_its_ties():
     narrowed = 0
     for case in cases(400):
         graph, asked = case.contents, case.limits("fastest", "floor", "max_distance")
         ranking = pairs(case.graph.ranking(**asked), "vertex", "closeness")
         gauge = gauge_of(graph, defaults_of(RankingOptions) | asked)
-        network, scores = Network(graph.edges(), graph.vertices.count), np.zeros(graph.vertices.count)
-        scores[[graph.vertices.number(it) for it, _ in ranking]] = [it for _, it in ranking]
         for count in (1, 3):
-            found = top.candidates(network, gauge, count, scores.take, 1.0, 1, silent)
+            found = top.candidates(Network(graph.edges(), graph.vertices.count), gauge, count, 1.0, 1, silent)
             if found is not None:
-                tied = {vertex for vertex, closeness in ranking if closeness >= ranking[count - 1][1]}
+                tied = {vertex for vertex, score in ranking if score >= ranking[count - 1][1]}
                 assert tied <= set(graph.vertices.texts(found))
                 narrowed += 2 * len(found) < len(ranking)
     assert narrowed > 100
 
 
+@pytest.mark.parametrize("direction", ["out", "in"])
+def test_the_best_by_groups_are_the_top_of_the_whole_ranking(monkeypatch, direction):
+    monkeypatch.setattr(driver.Driver, "is_quicker_than", lambda *_: False)
+    monkeypatch.setattr(driver.Driver, "seconds", 1.0)
+    monkeypatch.setattr(closeness, "_GROUP_EFFORT", 0)
+    monkeypatch.setattr(top, "candidates", lambda *_: None)
+    members_of, outcomes = groups.Groups.members_of, Counter()
+
+    def counted(grouped, stand_ins):
+        outcomes.update(kept=len(stand_ins), ruled_out=len(grouped.stand_ins) - len(stand_ins))
+        return members_of(grouped, stand_ins)
+
+    monkeypatch.setattr(groups.Groups, "members_of", counted)
+    for case, metric in zip(
+        cases(250, sizes=(50, 150), vertices=(25, 60)), cycle(naive.METRICS), strict=False
+    ):
+        asked = {"metric": metric, "direction": direction} | case.scope()
+        asked |= case.limits(metric, "floor", "max_distance")
+        whole = list(case.graph.ranking(**asked))
+        for count in (1, 3):
+            assert list(case.graph.ranking(limit=count, **asked)) == whole[:count]
+    assert outcomes["kept"] > 100 and outcomes["ruled_out"] > 100
+
+
 def test_the_search_gives_up_where_everything_is_near():
     graph = substream.read(busy_graph(2000, 100_000))._contents
-    assert top.candidates(Network(graph.edges(), 2000), Gauge(), 10, np.ones_like, 0.001, 1, silent) is None
+    assert top.candidates(Network(graph.edges(), 2000), Gauge(), 10, 0.001, 1, silent) is None
 
 
 @pytest.mark.parametrize("max_wait", [None, 500])
@@ -133,30 +157,6 @@ def test_raising_from_progress_stops_a_ranking():
         substream.read(busy_graph(7000, 20_000)).ranking(progress=stop)
 
 
-def vector_answers():
-    """What the vector kernels give, with lanes of 16, 32 and 64 bits."""
-    off_grid = Graph(contents_of(conversations(0, spacing=1000, lags=(1, 2))))
-    answers = [*(list(off_grid.ranking(measure=it)) for it in MEASURES), list(off_grid.distances("1"))]
-    for case in map(Case, range(0, 60, 2)):
-        answers += [list(case.graph.ranking(measure=it)) for it in ("closeness", "reachable_edges")]
-        answers += [
-            case.graph.table(case.vertices, case.vertices, metric=it).matrix() for it in ("fastest", "hops")
-        ]
-    return answers
-
-
-def test_a_processor_without_vector_extensions_gives_the_very_same_answers():
-    program = (
-        "import json; from tests.ranking.test_routes import vector_answers as it; print(json.dumps(it()))"
-    )
-    generic = environment(NUMBA_CPU_NAME="generic", NUMBA_CPU_FEATURES="")
-    done = subprocess.run(
-        [sys.executable, "-c", program], env=generic, cwd=PROJECT, capture_output=True, text=True
-    )
-    assert done.returncode == 0, done.stderr
-    assert json.loads(done.stdout) == vector_answers()
-
-
 @pytest.mark.parametrize("state_bytes", [0, 2**30])
 def test_wide_batches_swept_in_pieces_give_the_same_scores(monkeypatch, state_bytes):
     graph = substream.read(busy_graph(7000, 20_000))
@@ -166,3 +166,57 @@ def test_wide_batches_swept_in_pieces_give_the_same_scores(monkeypatch, state_by
     monkeypatch.setattr(wave, "_MOST_STATE_BYTES", state_bytes)
     monkeypatch.setattr(wave, "STEPS_PER_CALL", 64 * 7)
     assert [graph.ranking(measure=it).to_arrow() for it in MEASURES] == narrow
+
+
+def test_a_wave_finds_its_state_clean_after_one_with_wider_passes(monkeypatch):
+    graph = substream.read(busy_graph(7000, 20_000))
+    right = [graph.ranking(measure=it).to_arrow() for it in MEASURES]
+    monkeypatch.setattr(driver, "_WORTH_BITS", 10**6)
+    for measure, table in zip(MEASURES, right, strict=True):
+        sizes = chain([2], repeat(1))
+        monkeypatch.setattr(wave.Wave, "cells_that_fit", lambda *_, sizes=sizes: next(sizes))
+        assert graph.ranking(measure=measure, threads=1).to_arrow() == table
+
+
+def vector_answers(folder):
+    """What the vector kernels give, with lanes of 16, 32 and 64 bits."""
+    off_grid, *others = map(Graph.open, sorted(Path(folder).iterdir()))
+    answers = [*(list(off_grid.ranking(measure=it)) for it in MEASURES), list(off_grid.distances("1"))]
+    for graph in others:
+        answers += [list(graph.ranking(measure=it)) for it in ("closeness", "reachable_edges")]
+        vertices = graph.vertices()["vertex"].tolist()
+        answers += [graph.table(vertices, vertices, metric=it).matrix() for it in ("fastest", "hops")]
+    return answers
+
+
+def test_a_processor_without_vector_extensions_gives_the_very_same_answers(tmp_path):
+    Graph(contents_of(conversations(0, spacing=1000, lags=(1, 2)))).save(tmp_path / "0")
+    for seed in range(2, 62, 2):
+        Case(seed).graph.save(tmp_path / str(seed))
+    program = (
+        "import json, sys, tests.ranking.test_routes as it; print(json.dumps(it.vector_answers(sys.argv[1])))"
+    )
+    generic = environment(NUMBA_CPU_NAME="generic", NUMBA_CPU_FEATURES="")
+    done = subprocess.run(
+        [sys.executable, "-c", program, tmp_path], env=generic, cwd=PROJECT, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+    assert json.loads(done.stdout) == vector_answers(tmp_path)
+
+
+def test_threads_that_share_a_wave_sweep_each_source_once(monkeypatch):
+    graph, swept = substream.read(busy_graph(1500, 20_000)), []
+    right = [graph.ranking(measure=it, threads=1).to_arrow() for it in MEASURES]
+    sources_by = wave.Wave._sources_by
+
+    def slowly(shared, stride):
+        for some in sources_by(shared, stride):
+            time.sleep(0.01)  # so that the others get a piece
+            swept.append((id(shared.room), some))
+            yield some
+
+    monkeypatch.setattr(wave.Wave, "_sources_by", slowly)
+    for measure, table in zip(MEASURES, right, strict=True):
+        swept.clear()
+        assert graph.ranking(measure=measure, threads=3).to_arrow() == table
+        assert sum(end - first for _, (first, end) in swept) == 1500 and len(dict(swept)) > 1

@@ -12,6 +12,7 @@ from pydantic import Field
 from substream.errors import SubstreamError
 from substream.parameters.for_questions import RankingOptions
 from substream.queries.ranking import question_of, ranking_page
+from substream.ranking.ranker import MEASURES
 from substream_app.service import Service, TheService
 from substream_app.store.catalog import VersionGone
 from substream_app.store.jobs import Job
@@ -48,7 +49,7 @@ class RankingQuery(Shape):
     def top_count(self) -> int | None:
         """How many of the best are needed; None for all."""
         asked = self.options()
-        if asked["summary"] or self.limit is None or asked["measure"] != "closeness":
+        if asked["summary"] or self.limit is None or not MEASURES[asked["measure"]].has_shortcut:
             return None
         return next((size for size in TOP_SIZES if size >= asked["offset"] + self.limit), None)
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from substream.machine.arrays import Int64s
 from substream.machine.jit import lean_kernel
+from substream.machine.layout import ONE
 from substream.model.edges import Edges
 
 MOST_POINTS = 2**14 - 2
@@ -39,7 +40,7 @@ def on_grid(edges: Edges, span: int) -> tuple[Edges, Grid] | None:
     if spacing < finest or span >= _EXACT_IN_DOUBLES:
         return None
     codes = np.empty((2, len(edges.tail)), np.int64)
-    lag = _encode(edges, spacing, codes)
+    lag = _encode(edges, spacing, *codes)
     return None if lag < 0 else (Edges(edges.tail, edges.head, *codes), Grid(spacing, lag))
 
 
@@ -47,28 +48,24 @@ def on_grid(edges: Edges, span: int) -> tuple[Edges, Grid] | None:
 def _spacing(departures: Int64s, finest: int) -> int:
     """The greatest common divisor of the gaps, or any number below `finest` if it is."""
     spacing = 0
-    for edge in range(1, len(departures)):
-        gap = departures[edge] - departures[edge - 1]
+    for edge in range(ONE, np.uint64(len(departures))):
+        gap = departures[edge] - departures[edge - ONE]
         while gap:
             spacing, gap = gap, spacing % gap
-        if 0 < spacing < finest:
-            break
+            if spacing < finest:
+                return int(spacing)
     return spacing
 
 
 @lean_kernel
-def _encode(edges: Edges, spacing: int, codes: Int64s) -> int:
-    """Return the lag, or -1 if there are several."""
-    lag, origin, inverse = 0, edges.departure[0], 1 / spacing
-    for edge in range(len(edges.tail)):
+def _encode(edges: Edges, spacing: int, departures: Int64s, arrivals: Int64s) -> int:
+    """Return the lag, or -1 if there are several. With no way out of its loop, this becomes vector code."""
+    any_lag, every_lag, origin, inverse = 0, -1, edges.departure[0], 1 / spacing
+    for edge in range(np.uint64(len(departures))):
         departure, arrival = edges.departure[edge] - origin, edges.arrival[edge] - origin
-        point = np.int64(
-            arrival * inverse + 0.5
-        )  # the nearest, which is far quicker to find than by dividing
+        point = np.int64(arrival * inverse + 0.5)  # the nearest: far quicker to find than by dividing
         point -= point * spacing > arrival
         late = arrival - point * spacing
-        if late and lag and late != lag:
-            return -1
-        lag |= late
-        codes[0, edge], codes[1, edge] = 2 * np.int64(departure * inverse + 0.5), 2 * point + (late > 0)
-    return lag
+        any_lag, every_lag = any_lag | late, every_lag & (late | -np.int64(late == 0))
+        departures[edge], arrivals[edge] = 2 * np.int64(departure * inverse + 0.5), 2 * point + (late > 0)
+    return any_lag if any_lag in (0, every_lag) else -1
