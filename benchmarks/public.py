@@ -19,7 +19,7 @@ from substream.reading.pipeline import read_edges
 from substream.versions.contents import build_contents
 from substream.warm_up import warm_up
 
-_RUNS, _ROUNDS, _SOURCES, _TOP = 5, 5, 200, 100
+_RUNS, _ROUNDS, _QUERY_ROUNDS, _SOURCES, _TOP = 5, 5, 11, 200, 100
 _SMALL = ("CollegeMsg", "Infectious", "Digg", "Venice")
 
 
@@ -78,7 +78,7 @@ class Race(Loaded):
             lambda: [len(graph.distances(source).to_arrow()) for source in sources],
             self.peer.quicker_queries(nodes),
         ]
-        ours, theirs = (seconds / _SOURCES for seconds in in_turns(queries, _RUNS))
+        ours, theirs = (seconds / _SOURCES for seconds in in_turns(queries, _QUERY_ROUNDS))
         return {"One query, sorted and with ids": Pair(ours, theirs)}
 
     def top(self) -> dict[str, Pair]:

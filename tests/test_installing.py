@@ -52,7 +52,7 @@ def test_a_wheel_and_an_install_from_git_serve_beside_a_users_own_app_and_worker
     require((PROJECT / ".git").exists(), "this is not a git checkout")
     python, packages = new_environment(tmp_path / "venv")
     run(*PIP, "wheel", "--no-deps", "--wheel-dir", tmp_path, PROJECT)
-    theirs = their_project(tmp_path / "theirs")
+    theirs, installed = their_project(tmp_path / "theirs"), []
     for source in (next(tmp_path.glob("*.whl")), f"git+file://{PROJECT}"):
         run(*PIP, "--python", python, "install", "--no-deps", "--force-reinstall", source)
         (record,) = packages.glob("substream-*/RECORD")
@@ -65,20 +65,20 @@ def test_a_wheel_and_an_install_from_git_serve_beside_a_users_own_app_and_worker
         assert run(python, "-c", THEIR_PROGRAM, cwd=tmp_path) == f"theirs theirs {substream.__version__}\n"
         command = python.with_name("substream")
         assert run(command, "--version") == f"substream {substream.__version__}\n"
-        printed = run(
-            command, "distances", FERRIES, "Alder Quay", cwd=theirs, env=environment(PYTHONPATH=theirs)
-        )
-        assert "Marram Sands,720" in printed
-        folders = list(packages.glob("substream*/**/"))
-        for folder in folders:
-            folder.chmod(0o555)
-        with Server(tmp_path, command=(command, "serve"), PYTHONPATH=theirs) as server:
-            server.upload("ferries", FERRIES, replace=True)
-            assert server.ask("ferries", "distances", source="Alder Quay")["reached"] == 11
-            assert server.http.get("/dashboard/ferries.csv").content == FERRIES.read_bytes()
-        assert not list(packages.rglob("*.nbi"))
-        for folder in folders:
-            folder.chmod(0o755)
+        installed.append({line.partition(",")[0] for line in record.read_text().split()})
+    assert installed[0] == installed[1]
+    printed = run(command, "distances", FERRIES, "Alder Quay", cwd=theirs, env=environment(PYTHONPATH=theirs))
+    assert "Marram Sands,720" in printed
+    folders = list(packages.glob("substream*/**/"))
+    for folder in folders:
+        folder.chmod(0o555)
+    with Server(tmp_path, command=(command, "serve"), PYTHONPATH=theirs) as server:
+        server.upload("ferries", FERRIES, replace=True)
+        assert server.ask("ferries", "distances", source="Alder Quay")["reached"] == 11
+        assert server.http.get("/dashboard/ferries.csv").content == FERRIES.read_bytes()
+    assert not list(packages.rglob("*.nbi"))
+    for folder in folders:
+        folder.chmod(0o755)
 
 
 NOTHING_IS_COMPILED = """

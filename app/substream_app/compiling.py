@@ -3,6 +3,7 @@
 Helper processes compile the rest, lowest in priority. Until then a request compiles what it lacks itself.
 """
 
+import gc
 import os
 import subprocess
 import sys
@@ -63,11 +64,14 @@ class _Refusal(event.Listener):  # type: ignore[misc]
 
 
 def _loaded_from_cache() -> bool:
+    gc.disable()  # looking for garbage would take a fifth of the time
     try:
         with event.install_listener("numba:compile", _Refusal()):
             warm_up()
     except _NotCached:
         return False
+    finally:
+        gc.enable()
     return True
 
 

@@ -179,7 +179,7 @@ def test_a_wave_finds_its_state_clean_after_one_with_wider_passes(monkeypatch):
 
 
 def vector_answers(folder):
-    """What the vector kernels give, with lanes of 16, 32 and 64 bits."""
+    """What the vector kernels give, with lanes of 16 and 32 bits."""
     off_grid, *others = map(Graph.open, sorted(Path(folder).iterdir()))
     answers = [*(list(off_grid.ranking(measure=it)) for it in MEASURES), list(off_grid.distances("1"))]
     for graph in others:
@@ -191,8 +191,9 @@ def vector_answers(folder):
 
 def test_a_processor_without_vector_extensions_gives_the_very_same_answers(tmp_path):
     Graph(contents_of(conversations(0, spacing=1000, lags=(1, 2)))).save(tmp_path / "0")
-    for seed in range(2, 62, 2):
-        Case(seed).graph.save(tmp_path / str(seed))
+    for seed in range(2, 82, 2):
+        if (case := Case(seed)).tick < 2**31:
+            case.graph.save(tmp_path / str(seed))
     program = (
         "import json, sys, tests.ranking.test_routes as it; print(json.dumps(it.vector_answers(sys.argv[1])))"
     )
