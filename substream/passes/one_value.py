@@ -117,8 +117,8 @@ def least_costs(leg: Leg, hops: bool, state: Array, marks: Array) -> None:
 def list_marked(marks: Array, rows: int, touched: Int32s) -> int:
     """Write the marked rows into `touched`, and return their count."""
     count = np.uint64(0)
-    for first in range(0, rows, 64):
-        bits = marked_bits(marks, first) | marked_bits(marks, first + 32) << np.uint64(32)
+    for first in range(0, rows, 32):  # 64 would take instructions that slow some processors for a while
+        bits = marked_bits(marks, first)
         while bits:
             touched[count], count = np.uint64(first) + lowest_bit(bits), count + ONE
             bits &= bits - ONE
