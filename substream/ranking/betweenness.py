@@ -49,7 +49,7 @@ class Betweenness(Measure):
             return sources
         by_id = self.graph.vertices.least_first(np.zeros(len(sources), np.int64), sources, len(sources))[1]
         lots = np.random.PCG64(self.question.seed).random_raw(len(sources))
-        return sources[np.isin(sources, by_id[np.argsort(lots, kind="stable")[:samples]], kind="table")]
+        return driver.in_order(by_id[np.argsort(lots, kind="stable")[:samples]])
 
     def shard(self, driver: Driver, sources: Int32s, threads: int | None, progress: Progress) -> Shard:
         rows, is_sample = driver.plan.vertices, self.question.samples is not None
