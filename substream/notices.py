@@ -40,7 +40,7 @@ def announce_compiling() -> None:
         said = False
 
         def on_start(self, compiling: Any) -> None:
-            if not self.said and compiling.data["dispatcher"].__module__.startswith("substream."):
+            if not self.said and str(compiling.data["dispatcher"].__module__).startswith("substream."):
                 self.said = True
                 if _is_watched():
                     _write("Substream is compiling for this processor. Later runs reuse the code.\n")

@@ -42,6 +42,11 @@ def test_compiling_is_announced_once(tmp_path):
     assert said(COMPILING, NUMBA_CACHE_DIR=tmp_path) == ""
 
 
+def test_the_programs_own_kernels_are_left_alone():
+    program = "import numba, substream.graph; exec('one = lambda: 1', own := {}); numba.njit(own['one'])()"
+    assert said(program) == ""
+
+
 def test_a_long_ranking_shows_a_bar_and_leaves_nothing():
     assert "preparing [---" in (text := said(LONG_RANKING + "graph.ranking()")) and text.endswith(" \r")
 
