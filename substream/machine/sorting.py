@@ -11,8 +11,8 @@ from substream.machine.bits import bit_length
 from substream.machine.jit import inlined, kernel, lean_kernel
 from substream.machine.layout import ONE
 
-SHORT = 2**16
-_DIGIT_BITS, _FEW, _INSERTED = 11, 128, 16
+SHORT = 2**17
+_DIGIT_BITS, _FEW, _INSERTED, _LONG_RUN = 11, 128, 16, 256
 
 
 def is_sorted(keys: Array) -> bool:
@@ -20,17 +20,37 @@ def is_sorted(keys: Array) -> bool:
 
 
 def stable_order(keys: Array) -> Int32s:
-    positions = np.arange(len(keys), dtype=np.int32)
-    if is_sorted(keys):
-        return positions
-    return least_first(np.require(keys, np.int64, ["C", "W"]), positions, len(keys))[1]
+    runs = 1 + np.count_nonzero(keys[1:] < keys[:-1])
+    if runs == 1:
+        return np.arange(len(keys), dtype=np.int32)
+    if runs * _LONG_RUN < len(keys):  # NumPy merges them
+        return keys.argsort(kind="stable").astype(np.int32)
+    keys, order = np.require(keys, np.int64, ["C", "W"]), np.arange(len(keys), dtype=np.int32)
+    return order if _order_by_counting(keys, order) else least_first(keys, order, len(keys))[1]
+
+
+@kernel
+def _order_by_counting(keys: Int64s, order: Int32s) -> bool:
+    """False if the keys span more numbers than there are keys."""
+    least, most, _ = _bounds(keys, order)
+    if np.uint64(most) - np.uint64(least) > np.uint64(len(keys)):
+        return False
+    places = np.zeros(most - least + 2, np.uint32)
+    for at in range(np.uint64(len(keys))):
+        places[np.uint64(keys[at] - least + 1)] += 1
+    for at in range(ONE, np.uint64(len(places))):
+        places[at] += places[at - ONE]
+    for at in range(np.uint64(len(keys))):
+        key = np.uint64(keys[at] - least)
+        order[places[key]], places[key] = at, places[key] + 1
+    return True
 
 
 def least_first(keys: Int64s, ties: Int32s, count: int) -> tuple[Int64s, Int32s]:
     """The `count` least keys in order, and their `ties`: distinct numbers from 0, which order equal keys."""
     size = len(keys)
     words, ordered = np.empty(size, INT64), np.empty(size, INT32)
-    if size > SHORT or not _sort_short(keys, ties, count, words, ordered):
+    if size > SHORT or not sort_short(keys, ties, count, words, ordered):
         words, ordered = _sort_any(keys, ties, count, words)
     return (words, ordered) if count >= size else (words[:count], ordered[:count])
 
@@ -54,11 +74,17 @@ def _sort_any(keys: Int64s, ties: Int32s, count: int, words: Int64s) -> tuple[In
 
 
 @lean_kernel
-def _pack(keys: Int64s, ties: Int32s, words: Int64s) -> tuple[int, int, int]:
-    """Return the least key, how many of the keys' lowest bits did not fit, and the width of a tie."""
+def _bounds(keys: Int64s, ties: Int32s) -> tuple[int, int, int]:
     least, most, all_ties = np.iinfo(np.int64).max, np.iinfo(np.int64).min, 0
     for at in range(np.uint64(len(keys))):
         least, most, all_ties = min(least, keys[at]), max(most, keys[at]), all_ties | ties[at]
+    return least, most, all_ties
+
+
+@lean_kernel
+def _pack(keys: Int64s, ties: Int32s, words: Int64s) -> tuple[int, int, int]:
+    """Return the least key, how many of the keys' lowest bits did not fit, and the width of a tie."""
+    least, most, all_ties = _bounds(keys, ties)
     tie_bits = bit_length(np.uint64(all_ties))
     dropped = max(0, bit_length(np.uint64(most) - np.uint64(least)) + tie_bits - 63)
     for at in range(np.uint64(len(keys))):
@@ -74,13 +100,14 @@ def _unpack(words: Int64s, least: int, tie_bits: int, ties: Int32s) -> None:
 
 
 @kernel
-def _sort_short(keys: Int64s, ties: Int32s, count: int, words: Int64s, ordered: Int32s) -> bool:
+def sort_short(keys: Int64s, ties: Int32s, count: int, words: Int64s, ordered: Int32s) -> bool:
     """False if the keys do not fit."""
     least, dropped, tie_bits = _pack(keys, ties, words)
     if dropped:
         return False
     if len(words) <= _INSERTED or count <= min(_FEW, len(words) // 4):
-        _insert(words, count)
+        for at in range(1, len(words)):  # only the first `count` end up right
+            _put_back(words, words[np.uint64(at)], np.uint64(min(at, count)))
     else:
         stretches = np.empty((len(words) // _INSERTED + 1, 2), np.int64)
         _sort_by_digits(words, np.empty_like(words), np.empty((2, 2**_DIGIT_BITS), np.uint32), stretches)
@@ -89,33 +116,37 @@ def _sort_short(keys: Int64s, ties: Int32s, count: int, words: Int64s, ordered: 
 
 
 @inlined
-def _insert(words: Int64s, count: int) -> None:
-    """Only the first `count` end up right."""
-    for at in range(1, len(words)):
-        moving, place = words[np.uint64(at)], np.uint64(min(at, count))
-        while place and words[place - ONE] > moving:
-            words[place], place = words[place - ONE], place - ONE
-        words[place] = moving
+def _put_back(words: Int64s, moving: int, place: np.uint64) -> np.uint64:
+    """Before the greater words that stand before its place. Return the new one."""
+    at = place
+    while at and words[at - ONE] > moving:
+        words[at], at = words[at - ONE], at - ONE
+    words[at] = moving
+    return at
 
 
 @lean_kernel
 def _sort_by_digits(words: Int64s, spare: Int64s, places: Array, stretches: Int64s) -> None:
-    """A stretch is sorted by about as many leading bits as tell its words apart. Long runs that share those
-    come next, and insertion mends the short ones.
+    """A stretch is sorted by about as many leading bits as tell its words apart. Insertion mends the runs
+    that share those, but where it has to move a word far, the run becomes a stretch of its own.
     """
     stretches[0, 0], stretches[0, 1], pending = 0, len(words), 1
     while pending:
         pending -= 1
         first, some = stretches[pending, 0], words[stretches[pending, 0] : stretches[pending, 1]]
-        shift, at = _sort_by_two_digits(some, spare, places[0], places[1]), 0
-        while shift and at + _INSERTED < len(some):
-            end = at + 1
-            if (some[np.uint64(at)] ^ some[np.uint64(at + _INSERTED)]) >> shift == 0:
-                while end < len(some) and (some[np.uint64(at)] ^ some[np.uint64(end)]) >> shift == 0:
-                    end += 1
-                stretches[pending, 0], stretches[pending, 1], pending = first + at, first + end, pending + 1
-            at = end
-    _insert(words, len(words))
+        shift, at, size = _sort_by_two_digits(some, spare, places[0], places[1]), ONE, np.uint64(len(some))
+        while shift and at < size:
+            moving, place, at = some[at], at, at + ONE
+            if some[place - ONE] <= moving:
+                continue
+            begin = _put_back(some, moving, place)
+            if at - begin > _INSERTED:
+                while begin and (some[begin - ONE] ^ moving) >> shift == 0:
+                    begin -= ONE
+                while at < size and (some[at] ^ moving) >> shift == 0:
+                    at += ONE
+                stretches[pending, 0], stretches[pending, 1] = first + np.int64(begin), first + np.int64(at)
+                pending += 1
 
 
 @lean_kernel

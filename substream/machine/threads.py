@@ -7,8 +7,9 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 from contextvars import copy_context
-from functools import cache
-from typing import TypeVar
+from functools import cache, partial
+from queue import SimpleQueue
+from typing import ClassVar, TypeVar
 
 from substream.machine.cgroups import cpu_quota
 
@@ -27,19 +28,66 @@ def cores() -> int:
 
 
 def elsewhere() -> Callable[[], None]:
-    """What a new thread calls to leave this thread's core, and is then free again.
+    """What a new thread calls to leave this thread's core, and is then free again."""
+    core = _current_core() if _current_core else None
+    return lambda: _keep_off(core, 0)()
+
+
+def _keep_off(core: int | None, thread: int) -> Callable[[], None]:
+    """Return what that thread calls to be free again.
 
     In a virtual machine, Linux may take milliseconds to move it to a core that has been idle.
     """
-    core = _current_core() if _current_core else None
 
-    def leave() -> None:
-        if core is not None and len(allowed := os.sched_getaffinity(0)) > 1:
-            with suppress(OSError):
-                os.sched_setaffinity(0, allowed - {core})
-                os.sched_setaffinity(0, allowed)
+    def bind(cores: set[int], thread: int) -> None:
+        with suppress(OSError):
+            os.sched_setaffinity(thread, cores)
 
-    return leave
+    if core is None:
+        return lambda: None
+    allowed = os.sched_getaffinity(0)
+    bind(allowed - {core} or allowed, thread)
+    return lambda: bind(allowed, 0)
+
+
+class _Helper:
+    """A thread that is kept, since starting and ending one would be a tenth of a small ranking."""
+
+    idle: ClassVar[list["_Helper"]] = []
+
+    def __init__(self) -> None:
+        self._tasks, self._ends = SimpleQueue[Callable[[], None]](), SimpleQueue[None]()
+        self._thread = threading.Thread(target=self._serve, name="substream-helper", daemon=True)
+        self._thread.start()
+
+    @classmethod
+    def begin(cls, task: Callable[[], None]) -> "_Helper":
+        """In the caller's context, so that whoever watches that can stop this too. It raises nothing."""
+        try:
+            helper = cls.idle.pop()
+        except IndexError:
+            helper = cls()
+        free = _keep_off(_current_core() if _current_core else None, helper._thread.native_id or 0)
+
+        def run() -> None:
+            free()
+            task()
+
+        helper._tasks.put(partial(copy_context().run, run))
+        return helper
+
+    def join(self) -> None:
+        self._ends.get()
+        self.idle.append(self)
+
+    def _serve(self) -> None:
+        while True:
+            self._tasks.get()()
+            self._ends.put(None)
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_Helper.idle.clear)
 
 
 def in_parallel(work: Callable[[Item], Outcome], items: Sequence[Item], threads: int | None) -> list[Outcome]:
@@ -57,20 +105,10 @@ def in_parallel(work: Callable[[Item], Outcome], items: Sequence[Item], threads:
         except BaseException as failure:
             failures.append(failure)
 
-    def help_out(leave: Callable[[], None]) -> None:
-        leave()
-        take_turns()
-
-    # In the caller's context, so that whoever watches it can stop these too.
-    others = [
-        threading.Thread(target=copy_context().run, args=(help_out, elsewhere()))
-        for _ in range(min(threads or cores(), len(items)) - 1)
-    ]
-    for thread in others:
-        thread.start()
+    helpers = [_Helper.begin(take_turns) for _ in range(min(threads or cores(), len(items)) - 1)]
     take_turns()
-    for thread in others:
-        thread.join()
+    for helper in helpers:
+        helper.join()
     if failures:
         raise failures[0]
     return [outcomes[turn] for turn in range(len(items))]

@@ -23,3 +23,13 @@ def test_orders_are_numpys(bits, length, distinct, jitter, short, monkeypatch):
             keys[order].tolist(),
             ties[order].tolist(),
         ]
+
+
+@pytest.mark.parametrize("least", [-(2**63), -5, 2**63 - 9001])
+@pytest.mark.parametrize("spread", [3, 8999, 9000])
+@pytest.mark.parametrize("runs", [1, 3, 1000])
+def test_runs_and_narrow_keys_keep_their_order(least, spread, runs):
+    keys = (
+        np.sort(np.random.default_rng(runs).integers(spread + 1, size=(runs, 9000 // runs))).ravel() + least
+    )
+    assert stable_order(keys).tolist() == np.argsort(keys, kind="stable").tolist()

@@ -1,5 +1,7 @@
+import multiprocessing
 import os
 import threading
+import weakref
 from contextvars import copy_context
 
 import pytest
@@ -31,6 +33,30 @@ def test_every_thread_has_the_callers_watcher():
     context = copy_context()
     context.run(WATCHER.set, print)
     assert context.run(in_parallel, watcher_of_this_thread, range(3), 3) == [print] * 3
+
+
+def meet(parties):
+    together = threading.Barrier(parties, timeout=60)
+    return sorted(in_parallel(lambda _: together.wait(), range(parties), parties))
+
+
+def test_helpers_are_kept_but_not_what_they_worked_on():
+    meet(3)
+    before, item = threading.active_count(), threading.Event()
+    in_parallel(lambda it: it, [item] * 3, 3)
+    item = weakref.ref(item)
+    assert item() is None and threading.active_count() <= before
+
+
+def test_a_helper_may_have_helpers():
+    assert in_parallel(meet, [2, 3], 2) == [[0, 1], [0, 1, 2]]
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+def test_a_forked_process_starts_helpers_of_its_own():
+    meet(2)
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        assert pool.apply_async(meet, [2]).get(90) == [0, 1]
 
 
 SECOND = "30 23 0:26 / /cg rw shared:4 - cgroup2 cgroup2 rw"
