@@ -10,6 +10,7 @@ from substream import Graph
 from substream.index.settings import IndexSettings
 from substream.model.edges import EdgeList, Edges
 from substream.ranking import few_sources
+from substream.sweeps import driver
 from substream.versions import changes
 from substream.versions.contents import build_contents
 from tests import naive
@@ -102,3 +103,8 @@ def always_in_lanes(monkeypatch):
     """Also where searching from each source would be quicker."""
     monkeypatch.setattr(few_sources, "LEAST_SOURCES", 1)
     monkeypatch.setattr(few_sources, "SECONDS_PER_EDGE", -1)
+
+
+def with_a_hub(monkeypatch, has_one):
+    monkeypatch.setattr(driver, "_HUB_STEPS_PER_VERTEX", 0)
+    monkeypatch.setattr(driver, "_HUB_BATCHES", 0 if has_one else 10**9)

@@ -10,8 +10,6 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
-from numba.core.registry import cpu_target
 
 from substream.machine.arrays import Array
 from substream.machine.bits import data_of
@@ -89,24 +87,3 @@ def operation(emit: Callable[..., Any], *arguments: Any, returns: Any = types.vo
         )
 
     return returns(*arguments), generate
-
-
-def inverse_of_whole(code: Any, numbers: Any) -> Any:
-    """1 / n as doubles, exactly as a division rounds it, for positive numbers.
-
-    For those of 32 bits, a division of floats and two of Newton's steps take half as long, and leave an
-    error below 2**-90. No such inverse lies nearer than 2**-85 to the middle between two doubles.
-    """
-    lanes = numbers.type.count
-    doubles, floats = (ir.VectorType(kind, lanes) for kind in (ir.DoubleType(), ir.FloatType()))
-    divisor, ones = code.sitofp(numbers, doubles), doubles([1.0] * lanes)
-    can_fuse = "+fma" in cpu_target.target_context.codegen().magic_tuple()[-1].split(",")
-    if lanes == 1 or numbers.type.element.width > 32 or not can_fuse:
-        return code.fdiv(ones, divisor)
-    fused = cgutils.get_or_insert_function(
-        code.module, ir.FunctionType(doubles, [doubles] * 3), f"llvm.fma.v{lanes}f64"
-    )
-    inverse = code.fpext(code.fdiv(floats([1.0] * lanes), code.sitofp(numbers, floats)), doubles)
-    for _ in range(2):
-        inverse = code.call(fused, [inverse, code.call(fused, [code.fneg(divisor), inverse, ones]), inverse])
-    return inverse

@@ -10,7 +10,7 @@ from substream.machine.arrays import Floats, Int32s, Int64s
 from substream.machine.harmonic import BIASES, LEVELS, MOST_PENDING, PARTS, add_term, total
 from substream.machine.jit import lean_kernel
 from substream.machine.threads import watched
-from substream.machine.vectors import LANES, inverse_of_whole, new_cells, spread
+from substream.machine.vectors import LANES, new_cells, spread
 from substream.passes.gauge import Gauge
 from substream.progress import Progress, part
 from substream.ranking import groups, top
@@ -19,9 +19,10 @@ from substream.ranking.reach import count_within
 from substream.sweeps.compiling.grid import MOST_POINTS
 from substream.sweeps.driver import Driver
 from substream.sweeps.folds import folding
+from substream.sweeps.inverses import inverses, place_of
 from substream.sweeps.network import Network
 from substream.sweeps.program import Program
-from substream.sweeps.state import State, Task
+from substream.sweeps.state import MOST_FINAL, State, Task
 from substream.sweeps.sweep import advance, begin
 from substream.sweeps.wave import Wave
 
@@ -101,31 +102,34 @@ def closeness_of(
     return np.asarray(gauge.in_units(sums, below.astype(np.float64)))
 
 
-def _inverses(code: Any, distances: Any, floor: Any, spacing: Any, lag: Any) -> Any:
+def _take_inverses(code: Any, distances: Any, counts: Any, held: list[Any], *numbers: Any) -> list[Any]:
     """Lanes of 16 bits hold the codes of a grid, whose lengths need 32 bits or 64."""
-    lanes, bits = distances.type.count, distances.type.element.width
+    floor, spacing, _ = numbers
 
-    def of_width(width: int) -> Any:
-        wide = ir.VectorType(ir.IntType(width), lanes)
-        least, step, late = (
-            spread(code, code.trunc(it, wide.element), lanes) for it in (floor, spacing, lag)
-        )
-        lengths, one = code.zext(distances, wide), wide([1] * lanes)
-        if bits == 16:
+    def of_width(width: int) -> list[Any]:
+        wide = ir.VectorType(ir.IntType(width), LANES)
+        least, step, late = (spread(code, code.trunc(it, wide.element)) for it in numbers)
+        lengths, one = code.zext(distances, wide), wide([1] * LANES)
+        if distances.type.element.width == 16:
             lengths = code.add(
                 code.mul(code.lshr(lengths, one), step), code.and_(code.neg(code.and_(lengths, one)), late)
             )
-        return inverse_of_whole(code, code.select(code.icmp_signed(">", lengths, least), lengths, least))
+        lengths = code.select(code.icmp_signed(">", lengths, least), lengths, least)
+        return _into_levels(code, inverses(code, lengths, counts), held, width)
 
-    if bits > 16:
-        return of_width(bits)
-    longest = code.or_(floor, code.mul(spacing, spacing.type(MOST_POINTS + 1)))
-    inverses = cgutils.alloca_once(code, ir.VectorType(ir.DoubleType(), lanes))
-    with code.if_else(code.icmp_unsigned("<", longest, longest.type(2**31))) as branches:
+    if distances.type.element.width > 16:
+        return of_width(distances.type.element.width)
+    is_short = code.and_(
+        code.icmp_unsigned("<", floor, floor.type(2**31)),
+        code.icmp_unsigned("<", spacing, spacing.type(2**31 // (MOST_POINTS + 1))),
+    )
+    levels = [cgutils.alloca_once(code, it.type) for it in held]
+    with code.if_else(is_short) as branches:
         for branch, width in zip(branches, (32, 64), strict=True):
             with branch:
-                code.store(of_width(width), inverses)
-    return code.load(inverses)
+                for level, value in zip(levels, of_width(width), strict=True):
+                    code.store(value, level)
+    return [code.load(it) for it in levels]
 
 
 def _into_levels(code: Any, terms: Any, held: list[Any], bits: int) -> list[Any]:
@@ -138,7 +142,7 @@ def _into_levels(code: Any, terms: Any, held: list[Any], bits: int) -> list[Any]
     return levels
 
 
-_add_inverses = folding(_inverses, _into_levels, LEVELS)
+_add_inverses = folding(_take_inverses, LEVELS)
 
 
 @lean_kernel
@@ -156,13 +160,11 @@ def _sum_inverses(
         added, final = 0, 1
         while final:
             final = advance(program, task, state, first)
-            if not final or added + final > MOST_PENDING:
+            added += _add_inverses(program, task, state, first, final, pending, numbers)
+            if not final or added > MOST_PENDING - MOST_FINAL:
                 added = _settle(pending, parts, LANES * task.cells)
-            for cell in range(task.cells):
-                _add_inverses(task, state, final, first, cell, pending, LEVELS * cell, numbers)
-            added += final
         for lane in range(LANES * task.cells if task.is_last else 0):
-            sums[first + lane] = total(parts[lane])
+            sums[first + place_of(lane)] = total(parts[lane])
             for number in range(PARTS):
                 parts[lane, number] = 0
 

@@ -2,8 +2,6 @@
 
 from typing import Any
 
-from llvmlite import ir
-
 from substream.machine.arrays import Int32s, Int64s
 from substream.machine.jit import lean_kernel
 from substream.machine.vectors import LANES
@@ -29,15 +27,12 @@ class Eccentricity(Measure):
         return {"vertices": sources, "scores": driver.scores(sources, greatest, threads, progress)}
 
 
-def _widened(code: Any, distances: Any) -> Any:
-    return code.zext(distances, ir.VectorType(ir.IntType(64), distances.type.count))
+def _greater(code: Any, distances: Any, counts: Any, held: list[Any]) -> list[Any]:
+    offered = code.zext(code.select(counts, distances, distances.type(None)), held[0].type)
+    return [code.select(code.icmp_signed(">", offered, held[0]), offered, held[0])]
 
 
-def _greater(code: Any, terms: Any, held: list[Any], bits: int) -> list[Any]:
-    return [code.select(code.icmp_signed(">", terms, held[0]), terms, held[0])]
-
-
-_keep_greatest = folding(_widened, _greater, 1)
+_keep_greatest = folding(_greater, 1)
 
 
 @lean_kernel
@@ -47,5 +42,4 @@ def _find_greatest(program: Program, task: Task, state: State, most: int, found:
         final = 1
         while final:
             final = advance(program, task, state, first)
-            for cell in range(task.cells):
-                _keep_greatest(task, state, final, first, cell, found, first // LANES + cell, (most,))
+            _keep_greatest(program, task, state, first, final, found[first // LANES :], (most,))

@@ -6,8 +6,10 @@ import numpy as np
 
 from substream.errors import SubstreamError
 from substream.machine.arrays import Array, Floats, Int32s, Int64s
+from substream.machine.bits import lowest_bit
 from substream.machine.jit import lean_kernel
 from substream.machine.lanes import fill
+from substream.machine.layout import ONE
 from substream.machine.vectors import LANES
 from substream.passes.edge_by_edge import needs_walks
 from substream.passes.gauge import Gauge
@@ -19,9 +21,9 @@ from substream.ranking.closeness import closeness_of
 from substream.sweeps.compiling.compiler import Lanes
 from substream.sweeps.driver import Driver
 from substream.sweeps.network import usable_network
-from substream.sweeps.program import Program
+from substream.sweeps.program import VERTEX, Program
 from substream.sweeps.state import State, Task
-from substream.sweeps.sweep import advance, begin
+from substream.sweeps.sweep import advance, begin, final_answers
 
 LEAST_SOURCES = 8
 MOST_EDGES = 2**19
@@ -105,10 +107,15 @@ def _copy_answers(
         while final:
             final = advance(program, task, state, first)
             for turn in range(final):
-                cell, column = task.cells * state.final[0, turn, 0], column_of[state.final[0, turn, 1]]
-                for lane in range(min(LANES * task.cells, len(row_of) - first) if column >= 0 else 0):
-                    distance = answers[cell + lane // LANES, lane % LANES]
-                    if distance < forever:
-                        found[row_of[first + lane], column] = distance
-                for each in range(task.cells):
-                    fill(answers, cell + each, forever)
+                start, bits = np.uint64(state.final[turn, 0]), np.uint64(state.final[turn, 1])
+                while bits:
+                    at = start + lowest_bit(bits)
+                    bits &= bits - ONE
+                    cell = final_answers(program, task, state, first, at)
+                    column = column_of[program.retired[at, VERTEX]]
+                    for lane in range(min(LANES * task.cells, len(row_of) - first) if column >= 0 else 0):
+                        distance = answers[cell + lane // LANES, lane % LANES]
+                        if distance < forever:
+                            found[row_of[first + lane], column] = distance
+                    for each in range(task.cells):
+                        fill(answers, cell + each, forever)

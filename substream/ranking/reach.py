@@ -2,11 +2,9 @@
 
 from typing import Any
 
-from llvmlite import ir
-
 from substream.machine.arrays import Int32s, Int64s
 from substream.machine.jit import lean_kernel
-from substream.machine.vectors import LANES, spread
+from substream.machine.vectors import LANES
 from substream.model.edges import MAX_SPAN
 from substream.progress import Progress
 from substream.ranking.measure import Measure, Question, Shard
@@ -48,11 +46,11 @@ def count_within(
     return driver.scores(sources, count, threads, progress)
 
 
-def _ones(code: Any, distances: Any) -> Any:
-    return spread(code, ir.IntType(64)(1), distances.type.count)
+def _one_more(code: Any, distances: Any, counts: Any, held: list[Any]) -> list[Any]:
+    return [code.add(held[0], code.zext(counts, held[0].type))]
 
 
-_add_within = folding(_ones, lambda code, terms, held, _: [code.add(held[0], terms)], 1)
+_add_within = folding(_one_more, 1)
 
 
 @lean_kernel
@@ -62,14 +60,4 @@ def _count_within(program: Program, task: Task, state: State, most: int, counts:
         final = 1
         while final:
             final = advance(program, task, state, first)
-            for cell in range(task.cells):
-                _add_within(
-                    task,
-                    state,
-                    final,
-                    first,
-                    cell,
-                    counts,
-                    first // LANES + cell,
-                    (most,),
-                )
+            _add_within(program, task, state, first, final, counts[first // LANES :], (most,))

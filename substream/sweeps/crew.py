@@ -11,10 +11,10 @@ from substream.sweeps.picking import BATCHES, Plan
 from substream.sweeps.wave import Room, Wave
 
 
-def form_waves(plan: Plan, places: range) -> list[tuple[Plan, range]]:
+def form_waves(plan: Plan, places: range, least: int) -> list[tuple[Plan, range]]:
     """The order ends with the sources that reach most. Starting there leaves short waves for last."""
     batches = max(1, math.ceil(len(places) / plan.width))
-    size = plan.width * math.ceil(batches / math.ceil(batches / BATCHES))
+    size = plan.width * math.ceil(batches / max(least, math.ceil(batches / BATCHES)))
     return [(plan, places[first : first + size]) for first in reversed(range(0, len(places), size))]
 
 

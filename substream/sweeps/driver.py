@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from substream.progress import Progress, silent
 from substream.sweeps.compiling.compiler import Lanes, compile_steps
 from substream.sweeps.crew import Crew, form_waves
 from substream.sweeps.first_arrivals import SEVERAL, only_departures
+from substream.sweeps.hub import find_hub
 from substream.sweeps.network import Network
 from substream.sweeps.picking import BATCHES, Plan, new_picks, pick
 from substream.sweeps.program import write_program
@@ -22,20 +23,32 @@ from substream.sweeps.wave import Room, Wave
 _NARROW, _WIDE = 32, 128
 _WORTH_BITS = 6
 """About as many steps in lanes cost what it takes to put one into another program."""
+_HUB_BATCHES, _HUB_STEPS_PER_VERTEX = 100, 4
+"""With fewer batches to a step, each has a source that is not silent. With fewer steps, most are news."""
 _SECONDS_PER_STEP, _SECONDS_PER_ROW = 13e-9, 20e-9
 """For a narrow batch."""
 _EFFORT = {Lanes.DISTANCES: 1, Lanes.VERTICES: 0.5, Lanes.EDGES: 0.7, Lanes.WALKS: 5}
 
 
+@cache
+def reuse_freed_memory() -> None:
+    """Page faults can be a fifth of a short ranking. Once glibc has freed a block of this size, it keeps up
+    to twice as much for reuse, unless the program has set limits of its own. The block is never touched.
+    """
+    np.empty(31 * 2**20, np.uint8)
+
+
 class Driver:
     def __init__(self, network: Network, lanes: Lanes, gauge: Gauge, progress: Progress = silent) -> None:
         """The network has an edge."""
+        reuse_freed_memory()
         self.compiled = compiled = watched(
             lambda: compile_steps(network, lanes, gauge),
             lambda: progress("preparing", 0.0),
             len(network.edges.tail),
         )
         self._lanes = lanes
+        self._keeps_starts = lanes is Lanes.DISTANCES and not (compiled.has_costs or compiled.first_answer)
         if lanes is Lanes.DISTANCES:
             width = _WIDE if compiled.rows else 2 * _NARROW if compiled.lane_type == np.int16 else _NARROW
         else:
@@ -56,9 +69,12 @@ class Driver:
         )
         self._crew = Crew(partial(Room, self.plan, compiled.lane_type))
         self._departures, rows = self._only_departures(), compiled.outlook.sources
+        once = rows[:0]
         if self._departures is not None:
             leaves_once = self._departures.take(rows) != SEVERAL
-            rows = np.concatenate([rows.compress(~leaves_once), rows.compress(leaves_once)])
+            rows, once = rows.compress(~leaves_once), rows.compress(leaves_once)
+        self._hub = find_hub(self.plan) if len(rows) and self._is_worth_a_hub() else None
+        rows = np.concatenate([self._hub.in_order(rows, width) if self._hub else rows, once])
         self.sources = self.vertices_of(rows)
         """The vertices with an outgoing edge. Neighbours in this order share their passes best."""
 
@@ -86,7 +102,7 @@ class Driver:
             report(0)
             first, *sizes = write_program(plan, picked, len(own), forever, picks, program, slots)
             departures = None if self._departures is None or plan is self.plan else self._departures.take(own)
-            return Wave(
+            wave = Wave(
                 self.compiled,
                 plan,
                 program,
@@ -97,12 +113,17 @@ class Driver:
                 room,
                 report,
             )
+            if self._hub and plan is self.plan:
+                self._hub.drop_old_news(wave, picks.steps[: picked[0]])
+            return wave
 
         first_bit, of_bits = len(rows), self.plan._replace(has_answers=False, width=BITS_PER_CELL)
         if self._departures is not None and not in_lanes:
             first_bit = int(np.count_nonzero(self._departures.take(rows) == SEVERAL))
-        waves = form_waves(of_bits, range(first_bit, len(rows))) + form_waves(self.plan, range(first_bit))
-        self._crew.share(waves, write, sweep, threads or cores())
+        threads = threads or cores()
+        waves = form_waves(of_bits, range(first_bit, len(rows)), 1)
+        waves += form_waves(self.plan, range(first_bit), threads - len(waves))
+        self._crew.share(waves, write, sweep, threads)
 
     def scores(
         self, sources: Int32s, score: Callable[[Wave], Array], threads: int | None, progress: Progress
@@ -161,14 +182,17 @@ class Driver:
 
     def _only_departures(self) -> Array | None:
         """None unless bits pay for the waves of their own that they need."""
-        compiled, sources = self.compiled, self.compiled.outlook.sources
-        if self._lanes is not Lanes.DISTANCES or compiled.has_costs or compiled.first_answer:
-            return None
-        if self._most_steps < _WORTH_BITS * len(self.plan.table):
+        sources = self.compiled.outlook.sources
+        if not self._keeps_starts or self._most_steps < _WORTH_BITS * len(self.plan.table):
             return None
         departures = only_departures(self.plan)
         share = np.count_nonzero(departures.take(sources) != SEVERAL) / len(sources)
         return departures if share * self._most_steps >= _WORTH_BITS * len(self.plan.table) else None
+
+    def _is_worth_a_hub(self) -> bool:
+        steps = len(self.plan.table)
+        is_dense = steps >= _HUB_STEPS_PER_VERTEX * self.plan.vertices
+        return self._keeps_starts and is_dense and self._most_steps >= _HUB_BATCHES * steps
 
     def _seconds_for(self, steps: int, rows: int) -> float:
         effort = _EFFORT[self._lanes] * (_WIDE / _NARROW if self.compiled.rows else 1)

@@ -18,7 +18,7 @@ from substream.machine.step_table import arrival_at, departure_at, tail_at
 from substream.machine.vectors import LANES, Cells, operation
 from substream.sweeps.picking import Plan
 from substream.sweeps.program import SLOT, STEPS, Program, has_its_widths, word_at
-from substream.sweeps.state import MOST_FINAL, State, Task
+from substream.sweeps.state import MOST_ARRIVALS, State, Task
 
 _NONE, SEVERAL = -2, -1
 _GROUPS = ir.VectorType(ir.IntType(LANES), 32)
@@ -42,18 +42,18 @@ def _note_departures(table: Array, owner: Int32s, departures: Array) -> None:
 
 
 @intrinsic
-def _pass_new_bits(typing: Any, bits: Any, tail: Any, head: Any) -> Any:
-    """Leave those that the head lacked in slot 0. Return which groups of 16 have any."""
+def _pass_new_bits(typing: Any, bits: Any, tail: Any, head: Any, arrived: Any, row: Any) -> Any:
+    """Note those that the head lacked in a row of `arrived`. Return which groups of 16 have any."""
 
-    def emit(code: Any, bits: Cells, tail: Any, head: Any) -> Any:
+    def emit(code: Any, bits: Cells, tail: Any, head: Any, arrived: Cells, row: Any) -> Any:
         offered, held = bits.load(tail), bits.load(head)
-        new = code.and_(offered, code.not_(held))
+        new = code.bitcast(code.and_(offered, code.not_(held)), _GROUPS)
         bits.store(head, code.or_(offered, held))
-        bits.store(tail.type(0), new)
-        groups = code.icmp_unsigned("!=", code.bitcast(new, _GROUPS), _GROUPS(None))
+        arrived.in_lines().store(code.add(row, row), new)
+        groups = code.icmp_unsigned("!=", new, _GROUPS(None))
         return code.zext(code.bitcast(groups, ir.IntType(_GROUPS.count)), tail.type)
 
-    return operation(emit, bits, types.int64, types.int64, returns=types.uint64)
+    return operation(emit, bits, types.int64, types.int64, arrived, types.int64, returns=types.int64)
 
 
 @inlined
@@ -64,15 +64,12 @@ def start_bits(bits: Int32s, slots: Int32s) -> None:
 
 @lean_kernel
 def advance_bits(program: Program, task: Task, state: State, first: int) -> int:
-    """As `sweep.advance`, for a program whose values are its answers. Return the most that a cell has."""
-    table, substream = program.table, program.bitmaps[first // task.batch_width]
-    final, counts = state.final, state.counts
-    new, most = state.bits[0].view(np.uint16), 0
-    if not has_its_widths(program) or final.shape[1] != MOST_FINAL or final.shape[2] != 2:
-        return 0  # never; after this test, the compiler knows the widths
-    for cell in range(task.cells):
-        counts[cell] = 0
-    for word in range(state.cursor[0], task.words[1]):
+    """As `sweep.advance`, for a program whose values are its answers."""
+    table, substream, final = program.table, program.bitmaps[first // task.batch_width], state.final
+    if not has_its_widths(program) or final.shape[1] != 2:
+        return 0
+    word, count = state.cursor[0], np.uint64(0)
+    while word < task.words[1] and count <= MOST_ARRIVALS - 64:
         bits, (kind, first_step) = substream[np.uint64(word)], word_at(program, word)
         while bits and kind != STEPS:
             fill(state.bits, program.retired[first_step + lowest_bit(bits), SLOT], 0)
@@ -80,17 +77,9 @@ def advance_bits(program: Program, task: Task, state: State, first: int) -> int:
         while bits:
             at = first_step + lowest_bit(bits)
             bits &= bits - ONE
-            groups = _pass_new_bits(state.bits, table[at, TAIL], table[at, HEAD]) * (
-                table[at, ARRIVAL] != HOLD
-            )
-            while groups:
-                group = lowest_bit(groups)
-                groups &= groups - ONE
-                count = np.uint64(counts[group])
-                final[group, count, 0], final[group, count, 1] = new[group], table[at, ARRIVAL]
-                counts[group], most = count + ONE, max(most, int(np.int64(count)) + 1)
-        if most > MOST_FINAL - 64:
-            state.cursor[0] = word + 1
-            return most
-    state.cursor[0] = task.words[1]
-    return most
+            groups = _pass_new_bits(state.bits, table[at, TAIL], table[at, HEAD], state.arrived, count)
+            final[count, 0], final[count, 1] = table[at, ARRIVAL], groups
+            count += np.uint64((groups != 0) & (table[at, ARRIVAL] != HOLD))
+        word += 1
+    state.cursor[0] = word
+    return int(np.int64(count))

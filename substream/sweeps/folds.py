@@ -1,90 +1,103 @@
-"""How a measure takes in the answers that `sweep.advance` has made final."""
+"""How a measure takes in the distances that `sweep.advance` has made final."""
 
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 
-from substream.machine.bits import data_of, intrinsic
-from substream.machine.vectors import LANES, Cells, spread
-from substream.sweeps.state import ARRIVALS, BITS, MOST_FINAL, State, Task
+from substream.machine.arrays import Array
+from substream.machine.bits import count_bits, intrinsic, lowest_bit
+from substream.machine.jit import inlined
+from substream.machine.layout import ONE
+from substream.machine.vectors import LANES, Cells, operation, spread
+from substream.sweeps.program import Program
+from substream.sweeps.state import BITS, State, Task
+from substream.sweeps.sweep import final_answers
 
-_INDEX, _MASK = ir.IntType(64), ir.VectorType(ir.IntType(1), LANES)
+_CELL, _NUMBER = types.int64, ir.IntType(32)
 
 
-def folding(term: Callable[..., Any], take: Callable[..., list[Any]], fields: int) -> Any:
-    """An intrinsic `(task, state, final, first, cell, sums, at, (most, *numbers))`, for a cell of a pass.
+def folding(take: Callable[..., list[Any]], fields: int) -> Any:
+    """A piece of a kernel, in which each cell of a pass has `fields` cells of sums.
 
-    Both functions write code. `term(code, distances, *numbers)` makes a vector of terms, and gets a single
-    lane where all have the same distance. `take(code, terms, held, bits)` takes those within `most`, and
-    zeros for the others, into the `fields` cells `held`, which lie in `sums` from `at` on. `bits` is the
-    width of a distance.
+    `take(code, distances, counts, held, *numbers)` writes the code that takes a vector of distances into
+    the sums `held`, in the lanes where `counts` is set, and returns the new sums.
     """
 
-    def generate(context: Any, code: Any, signature: Any, arguments: Any) -> None:
-        task, state = (
-            dict(zip(fields, cgutils.unpack_tuple(code, value), strict=True))
-            for fields, value in zip((Task._fields, State._fields), arguments, strict=False)
-        )
-        kinds = dict(zip(State._fields, signature.args[1], strict=True))
-        answers, departures = (Cells(context, code, kinds[it], state[it]) for it in ("answers", "departures"))
-        listed, counts = (data_of(context, code, kinds[it], state[it]) for it in ("final", "counts"))
-        final, first, cell, _, at, given = arguments[2:]
-        sums, (most, *numbers) = (
-            Cells(context, code, signature.args[5], arguments[5]),
-            cgutils.unpack_tuple(code, given),
-        )
-        registers = [cgutils.alloca_once_value(code, sums.load(at, field)) for field in range(fields)]
-
-        def item(number: Any, column: int) -> Any:
-            return code.load(code.gep(listed, [code.add(code.shl(number, _INDEX(1)), _INDEX(column))]))
-
-        def take_in(distances: Any, terms: Any, lanes: Any) -> None:
-            within = code.icmp_signed(
-                "<=", distances, answers.spread(code.trunc(most, answers.vector.element))
-            )
-            terms = code.select(code.and_(lanes, within), terms, terms.type(None))
-            held = take(code, terms, [code.load(it) for it in registers], answers.bits)
-            for register, value in zip(registers, held, strict=True):
-                code.store(value, register)
-
-        for mode in (BITS, ARRIVALS):
-            with code.if_then(code.icmp_signed("==", task["mode"], _INDEX(mode))):
-                departure = departures.load(code.add(code.udiv(first, _INDEX(LANES)), cell))
-                with cgutils.for_range(code, code.load(code.gep(counts, [cell]))) as loop:
-                    number = code.add(code.mul(cell, _INDEX(MOST_FINAL)), loop.index)
-                    lanes = code.bitcast(code.trunc(item(number, 0), ir.IntType(LANES)), _MASK)
-                    arrival = code.trunc(item(number, 1), answers.vector.element)
-                    if mode == BITS:
-                        distances = code.sub(answers.spread(arrival), departure)
-                        take_in(distances, term(code, distances, *numbers), lanes)
-                    else:
-                        only = code.extract_element(term(code, spread(code, arrival, 1), *numbers), _INDEX(0))
-                        take_in(answers.spread(arrival), spread(code, only), lanes)
-        with (
-            code.if_then(code.icmp_signed("<", task["mode"], _INDEX(BITS))),
-            cgutils.for_range(code, final) as loop,
+    def take_in(code: Any, distances: Any, sums: Cells, at: Any, given: Any, is_new: Any = None) -> None:
+        most, *numbers = cgutils.unpack_tuple(code, given)
+        counts = code.icmp_signed("<=", distances, spread(code, code.trunc(most, distances.type.element)))
+        counts = counts if is_new is None else code.and_(counts, is_new)
+        held = [sums.load(at, field) for field in range(fields)]
+        for field, (old, new) in enumerate(
+            zip(held, take(code, distances, counts, held, *numbers), strict=True)
         ):
-            row = code.add(code.mul(code.zext(item(loop.index, 0), _INDEX), task["cells"]), cell)
-            distances = answers.load(row)
-            take_in(distances, term(code, distances, *numbers), _MASK([1] * LANES))
-            answers.store(row, answers.forever)
-        for field, register in enumerate(registers):
-            sums.store(at, code.load(register), field)
+            if new is not old:
+                sums.store(at, new, field)
 
-    def typed(
-        typing: Any,
-        task: Any,
-        state: Any,
-        final: Any,
-        first: Any,
-        cell: Any,
-        sums: Any,
-        at: Any,
-        numbers: Any,
-    ) -> Any:
-        return types.void(task, state, *[types.int64] * 3, sums, types.int64, numbers), generate
+    @intrinsic
+    def take_answers(typing: Any, answers: Any, cell: Any, sums: Any, at: Any, numbers: Any) -> Any:
+        def emit(code: Any, answers: Cells, cell: Any, sums: Cells, at: Any, numbers: Any) -> None:
+            take_in(code, answers.load(cell), sums, at, numbers)
+            answers.store(cell, answers.forever)
 
-    return intrinsic(typed)
+        return operation(emit, answers, _CELL, sums, _CELL, numbers)
+
+    def arrivals_taker(counts_from_departure: bool) -> Any:
+        def emit(
+            code: Any,
+            departures: Cells,
+            cell: Any,
+            arrival: Any,
+            lanes: Any,
+            sums: Cells,
+            at: Any,
+            numbers: Any,
+        ) -> None:
+            bits = ir.VectorType(_NUMBER, LANES)([1 << lane for lane in range(LANES)])
+            is_new = code.icmp_unsigned("==", code.and_(spread(code, lanes), bits), bits)
+            distances = departures.spread(arrival)
+            if counts_from_departure:
+                distances = code.sub(distances, departures.load(cell))
+            take_in(code, distances, sums, at, numbers, is_new)
+
+        return intrinsic(
+            lambda typing, departures, cell, arrival, lanes, sums, at, numbers: operation(
+                emit, departures, _CELL, departures.dtype, types.uint32, sums, _CELL, numbers
+            )
+        )
+
+    take_duration, take_arrival = arrivals_taker(True), arrivals_taker(False)
+
+    @inlined
+    def fold(
+        program: Program, task: Task, state: State, first: int, final: int, sums: Array, numbers: Any
+    ) -> int:
+        """`numbers` begin with the greatest distance that counts. Return the most that a lane has taken."""
+        taken = 0
+        for turn in range(np.uint64(final)):
+            start, bits = state.final[turn, 0], np.uint64(state.final[turn, 1])
+            taken += 1 if task.mode >= BITS else count_bits(bits)
+            while bits and task.mode < BITS:
+                answers = final_answers(program, task, state, first, np.uint64(start) + lowest_bit(bits))
+                bits &= bits - ONE
+                for cell in range(task.cells):
+                    take_answers(state.answers, answers + cell, sums, fields * cell, numbers)
+            while bits and task.mode == BITS:
+                cell = int(np.int64(lowest_bit(bits)))
+                bits &= bits - ONE
+                lanes = state.arrived[turn, np.uint64(cell)]
+                take_duration(
+                    state.departures, first // LANES + cell, start, lanes, sums, fields * cell, numbers
+                )
+            while bits:
+                cell = int(np.int64(lowest_bit(bits)))
+                bits &= bits - ONE
+                lanes = state.arrived[turn, np.uint64(cell)]
+                take_arrival(state.departures, 0, start, lanes, sums, fields * cell, numbers)
+        return taken
+
+    return fold

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from substream.machine.arrays import Array, Int32s, Words
-from substream.machine.bits import transpose
+from substream.machine.bits import chosen, transpose
 from substream.machine.jit import inlined, lean_kernel
 from substream.machine.layout import ANSWER, ARRIVAL, DEPARTURE, HEAD, HOLD, ONE, TAIL, VALUE
 from substream.machine.step_table import arrival_at, departure_at, head_at, tail_at
@@ -112,7 +112,7 @@ def write_program(
         slots.of_row[picks.reached[place, ROW] + plan.first_answer, PLACE] = place + 1
     for kind in range(2):
         counts[kind, _TOP] = counts[kind, _MADE] = counts[kind, _MOST] = 1
-    word, end, retired = len(program.words), -(-count // 64), int(np.int64(0))
+    word, end, retired = len(program.words), -(-count // 64), len(program.retired) // 64
     while end:
         first, tops = end, (counts[VALUE, _TOP], counts[ANSWER, _TOP])
         while first and counts[VALUE, _TOP] + counts[ANSWER, _TOP] < tops[VALUE] + tops[ANSWER] + _PER_BLOCK:
@@ -121,12 +121,9 @@ def write_program(
         for kind in range(ANSWER, VALUE - 1, -1):
             counts[kind, _MOST] = max(counts[kind, _MOST], counts[kind, _TOP])
             for taken in range(tops[kind], counts[kind, _TOP], 64):
-                size = min(64, counts[kind, _TOP] - taken)
+                size, retired = min(64, counts[kind, _TOP] - taken), retired - 1
                 _retire(plan, picks, slots, kind, taken, program.retired[64 * retired : 64 * retired + size])
-                word, retired = (
-                    _put(program, word - 1, kind, retired, slots.block, size, batches),
-                    retired + 1,
-                )
+                word = _put(program, word - 1, kind, retired, slots.block, size, batches)
         for number in range(end - 1, first - 1, -1):
             size = min(64, count - 64 * number)
             for bit in range(np.uint64(size)):
@@ -144,8 +141,8 @@ def write_program(
 def _slot(slots: Slots, row: np.uint32, kind: int, top: np.uint64, is_needed: bool) -> tuple[int, np.uint64]:
     """The row's, or a new one; and the stack's top. Which rows have none is too hard to predict."""
     slot = slots.of_row[row, kind]
-    is_new = np.int64((slot == 0) & is_needed)
-    slots.of_row[row, kind] = slot = slot | slots.stack[kind, top] & -is_new
+    is_new = (slot == 0) & is_needed
+    slots.of_row[row, kind] = slot = chosen(is_new, slots.stack[kind, top], slot)
     slots.tenants[kind, top] = row
     return slot, top + np.uint64(is_new)
 
@@ -154,30 +151,43 @@ def _slot(slots: Slots, row: np.uint32, kind: int, top: np.uint64, is_needed: bo
 def _write_steps(
     plan: Plan, picks: Picks, number: int, size: int, forever: int, program: Program, slots: Slots
 ) -> None:
-    steps, picked, word = plan.table, picks.steps[64 * number :], program.table[64 * number :]
+    picked, word = picks.steps[64 * number : 64 * number + size], program.table[64 * number :]
     if word.shape[1] != INTO + 1 or slots.of_row.shape[1] != 3:  # never; now the compiler knows the widths
         return
     for kind in range(2):
         for slot in range(slots.counts[kind, _MADE], slots.counts[kind, _TOP] + 129):
             slots.stack[kind, slot], slots.counts[kind, _MADE] = slot, slot + 1
-    values, answers = np.uint64(slots.counts[VALUE, _TOP]), np.uint64(slots.counts[ANSWER, _TOP])
-    for turn in range(size - 1, -1, -1):
-        bit = np.uint64(turn)
-        at = np.uint32(picked[bit])
-        head, arrival, into = head_at(steps, at), arrival_at(steps, at), 0
-        if plan.has_answers:
-            row = answer_row(plan, head) if plan.first_answer else head
-            into, answers = _slot(slots, row, ANSWER, answers, arrival != HOLD)
-        else:
-            _, values = _slot(slots, head, VALUE, values, True)
-        word[bit, HEAD], word[bit, INTO] = slots.of_row[head, VALUE], into & -np.int64(arrival != HOLD)
-        word[bit, TAIL], values = _slot(slots, tail_at(steps, at), VALUE, values, True)
-        word[bit, DEPARTURE] = min(departure_at(steps, at), forever)  # the lanes may be narrower
-        word[bit, ARRIVAL] = arrival
-    slots.counts[VALUE, _TOP], slots.counts[ANSWER, _TOP], program.real[number] = values, answers, 0
+    if plan.has_answers and not plan.first_answer:  # as constants, since registers run short
+        _give_slots(plan, True, False, picked, forever, word, slots)
+    else:
+        _give_slots(plan, plan.has_answers, plan.first_answer > 0, picked, forever, word, slots)
+    program.real[number] = 0
     for turn in range(size if len(plan.real) else 0):
         is_real = plan.real[picked[turn] >> 6] >> np.uint64(picked[turn] & 63) & ONE
         program.real[number] |= is_real << np.uint64(turn)
+
+
+@inlined
+def _give_slots(
+    plan: Plan, has_answers: bool, in_own_rows: bool, picked: Int32s, forever: int, word: Array, slots: Slots
+) -> None:
+    values, answers = np.uint64(slots.counts[VALUE, _TOP]), np.uint64(slots.counts[ANSWER, _TOP])
+    for turn in range(len(picked) - 1, -1, -1):
+        bit = np.uint64(turn)
+        at = np.uint32(picked[bit])
+        tail, head, arrival = tail_at(plan.table, at), head_at(plan.table, at), arrival_at(plan.table, at)
+        word[bit, DEPARTURE] = min(departure_at(plan.table, at), forever)  # the lanes may be narrower
+        word[bit, ARRIVAL] = arrival
+        if has_answers:
+            row = answer_row(plan, head) if in_own_rows else head
+            into, answers = _slot(slots, row, ANSWER, answers, arrival != HOLD)
+            word[bit, INTO] = into * (arrival != HOLD) if in_own_rows else into
+            word[bit, HEAD] = slots.of_row[head, VALUE]
+        else:
+            word[bit, HEAD], values = _slot(slots, head, VALUE, values, True)
+            word[bit, INTO] = 0
+        word[bit, TAIL], values = _slot(slots, tail, VALUE, values, True)
+    slots.counts[VALUE, _TOP], slots.counts[ANSWER, _TOP] = values, answers
 
 
 @lean_kernel

@@ -8,7 +8,9 @@ from substream.machine.vectors import LANES
 STARTS, COSTS, BITS, ARRIVALS = range(4)
 """What the values are. The last are bits too, of sources that all leave at time 0."""
 BITS_PER_CELL = 32 * LANES
-MOST_FINAL = 128
+MOST_FINAL = 512
+"""The most distances that a lane gets from one call of `sweep.advance`."""
+MOST_ARRIVALS = 128
 
 
 class Task(NamedTuple):
@@ -34,9 +36,9 @@ class State(NamedTuple):
     """In place of both, for sources that all leave at one time: a cell of bits per slot."""
     departures: Array
     """Those times, as cells."""
-    final: Array
-    """The slots whose answers are final, and their vertices. With bits, per cell: lanes and their arrival."""
-    counts: Int64s
-    """With bits, per cell, how many those are."""
+    final: Int64s
+    """A word of answers, by its first retirement, and which of them. With bits, an arrival and its cells."""
+    arrived: Array
+    """With bits, for each of those, the lanes of every cell."""
     cursor: Int64s
     """The next word."""

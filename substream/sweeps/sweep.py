@@ -17,7 +17,6 @@ from substream.sweeps.program import (
     PLACE,
     SLOT,
     STEPS,
-    VERTEX,
     Program,
     has_its_widths,
     starts_of,
@@ -41,11 +40,11 @@ def begin(program: Program, task: Task, state: State, first: int) -> None:
 
 @lean_kernel
 def advance(program: Program, task: Task, state: State, first: int) -> int:
-    """Return how many answers are final."""
+    """Return how many rows of `state.final` there are."""
     if task.mode >= BITS:
         return advance_bits(program, task, state, first)
     table, retired, cells, limits = program.table, program.retired, task.cells, np.iinfo(state.values.dtype)
-    substream, final = program.bitmaps[first // task.batch_width], state.final[0]
+    substream, final = program.bitmaps[first // task.batch_width], state.final
     if not has_its_widths(program) or final.shape[1] != 2:
         return 0
     usual_cells, unreached = 4 if limits.bits == 16 else 2, -1 if task.mode == COSTS else limits.min
@@ -56,7 +55,7 @@ def advance(program: Program, task: Task, state: State, first: int) -> int:
         if word == end:
             break
         bits, (kind, first_step) = substream[word], word_at(program, word)
-        if count and (kind != ANSWER or count > MOST_FINAL - 64):
+        if count and (kind != ANSWER or count == MOST_FINAL // 64):
             break
         if task.misses_cache and word + _AHEAD < end:
             _load_ahead(program, substream, word, cells * LANES, state)
@@ -68,16 +67,20 @@ def advance(program: Program, task: Task, state: State, first: int) -> int:
             _clear(retired, first_step, bits, usual_cells, unreached, state)
         elif kind == VALUE:
             _clear(retired, first_step, bits, cells, unreached, state)
-        while bits and kind == ANSWER:
-            at = first_step + lowest_bit(bits)
-            bits &= bits - ONE
-            slot, own = retired[at, SLOT], np.uint64(retired[at, PLACE] - first)
-            final[count, 0], final[count, 1], count = slot, retired[at, VERTEX], count + ONE
-            if own < np.uint64(LANES * cells):  # a source has no distance to itself
-                state.answers[slot * cells + np.int64(own) // LANES, np.int64(own) % LANES] = limits.max
+        else:
+            final[count, 0], final[count, 1], count = first_step, bits, count + ONE
         word += ONE
     state.cursor[0] = word
     return int(np.int64(count))
+
+
+@inlined
+def final_answers(program: Program, task: Task, state: State, first: int, retirement: np.uint64) -> int:
+    """Their first cell. The caller leaves them clean."""
+    cell, own = task.cells * program.retired[retirement, SLOT], program.retired[retirement, PLACE] - first
+    if np.uint64(own) < np.uint64(LANES * task.cells):  # a source has no distance to itself
+        state.answers[cell + own // LANES, own % LANES] = np.iinfo(state.answers.dtype).max
+    return int(cell)
 
 
 @inlined

@@ -18,7 +18,17 @@ from substream.machine.vectors import LANES, new_cells
 from substream.sweeps.compiling.compiler import Compiled
 from substream.sweeps.picking import Picks, Plan, new_picks
 from substream.sweeps.program import Program, Slots, new_program
-from substream.sweeps.state import ARRIVALS, BITS, BITS_PER_CELL, COSTS, MOST_FINAL, STARTS, State, Task
+from substream.sweeps.state import (
+    ARRIVALS,
+    BITS,
+    BITS_PER_CELL,
+    COSTS,
+    MOST_ARRIVALS,
+    MOST_FINAL,
+    STARTS,
+    State,
+    Task,
+)
 
 STEPS_PER_CALL = 4_000_000
 """A kernel call covers at most this many steps, so that progress and cancelling stay prompt."""
@@ -105,8 +115,8 @@ class Wave:
             room.cells("answers", sizes[1], dtype, limits.max),
             room.cells("bits", sizes[2], np.int32, 0),
             departures,
-            np.empty((cells, MOST_FINAL, 2), self.program.table.dtype),
-            np.empty(cells, np.int64),
+            np.empty((MOST_FINAL, 2), np.int64),
+            room.cells("arrived", 2 * MOST_ARRIVALS, np.uint16).reshape(-1, 2 * LANES),
             np.empty(1, np.int64),
         )
         for task in self.tasks(mode, cells, cells * cell_bytes > _CACHE_BYTES):

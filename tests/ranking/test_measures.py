@@ -13,7 +13,7 @@ from substream.results.rendering import result_json
 from substream.sweeps import driver
 from substream.sweeps.compiling import compiler, cycles
 from tests import naive
-from tests.random_graphs import EXAMPLE, always_in_lanes, cases, contents_of, pairs
+from tests.random_graphs import EXAMPLE, always_in_lanes, cases, contents_of, pairs, with_a_hub
 
 LIMITS = {
     "closeness": ("floor", "max_distance"),
@@ -31,6 +31,7 @@ def test_a_ranking_has_every_vertexs_score(measure, direction, monkeypatch):
             continue
         monkeypatch.setattr(compiler, "MANY_VERTICES", 0 if number % 7 == 0 else 100)
         monkeypatch.setattr(driver, "_WORTH_BITS", 0 if number % 4 < 2 else 1000)
+        with_a_hub(monkeypatch, number % 5 < 3)
         asked = {"metric": metric, **case.scope(), **case.limits(metric, *LIMITS[measure])}
         asked |= {"max_wait": case.tick * (number % 4)} if number % 3 == 0 else {}
         found = pairs(case.graph.ranking(measure=measure, direction=direction, **asked), "vertex", measure)

@@ -119,7 +119,8 @@ def assert_ranks_as_single_sources_do(edges, lane_type):
         (60, (0, 1, 60, 121), np.int16),
         (86_400 * 10**6, (1,), np.int16),
         (60, (1, 2), np.int32),
-        (2**43, (1,), np.int64),
+        (2**49, (1,), np.int16),
+        (2**43, (1, 2), np.int64),
     ],
 )
 def test_many_batches_score_as_single_sources_do_where_edges_repeat(spacing, lags, lane_type):

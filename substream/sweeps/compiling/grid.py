@@ -10,12 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from substream.machine.arrays import Int64s
-from substream.machine.jit import lean_kernel
+from substream.machine.jit import inlined, lean_kernel
 from substream.machine.layout import ONE
 from substream.model.edges import Edges
 
 MOST_POINTS = 2**14 - 2
-_EXACT_IN_DOUBLES = 2**53
+_LONGEST = 2**62
+"""A grid point after the end must still fit 64 bits."""
 
 
 class Grid(NamedTuple):
@@ -37,10 +38,10 @@ def on_grid(edges: Edges, span: int) -> tuple[Edges, Grid] | None:
     """The edges with codes for times, if they have such a grid. They are in order of departure."""
     edges, finest = edges.frozen(), span // MOST_POINTS + 1
     spacing = 1 if finest == 1 else _spacing(edges.departure, finest)
-    if spacing < finest or span >= _EXACT_IN_DOUBLES:
+    if spacing < finest or span >= _LONGEST:
         return None
     codes = np.empty((2, len(edges.tail)), np.int64)
-    lag = _encode(edges, spacing, *codes)
+    lag = _encode(edges, spacing, max(0, span.bit_length() - 31), *codes)
     return None if lag < 0 else (Edges(edges.tail, edges.head, *codes), Grid(spacing, lag))
 
 
@@ -58,14 +59,21 @@ def _spacing(departures: Int64s, finest: int) -> int:
 
 
 @lean_kernel
-def _encode(edges: Edges, spacing: int, departures: Int64s, arrivals: Int64s) -> int:
+def _encode(edges: Edges, spacing: int, shift: int, departures: Int64s, arrivals: Int64s) -> int:
     """Return the lag, or -1 if there are several. With no way out of its loop, this becomes vector code."""
-    any_lag, every_lag, origin, inverse = 0, -1, edges.departure[0], 1 / spacing
+    any_lag, every_lag, origin, inverse = 0, -1, edges.departure[0], 2.0**shift / spacing
     for edge in range(np.uint64(len(departures))):
-        departure, arrival = edges.departure[edge] - origin, edges.arrival[edge] - origin
-        point = np.int64(arrival * inverse + 0.5)  # the nearest: far quicker to find than by dividing
+        arrival = edges.arrival[edge] - origin
+        point = _nearest_point(arrival, shift, inverse)
         point -= point * spacing > arrival
         late = arrival - point * spacing
         any_lag, every_lag = any_lag | late, every_lag & (late | -np.int64(late == 0))
-        departures[edge], arrivals[edge] = 2 * np.int64(departure * inverse + 0.5), 2 * point + (late > 0)
+        departures[edge] = 2 * _nearest_point(edges.departure[edge] - origin, shift, inverse)
+        arrivals[edge] = 2 * point + (late > 0)
     return any_lag if any_lag in (0, every_lag) else -1
+
+
+@inlined
+def _nearest_point(time: int, shift: int, inverse: float) -> int:
+    """Far quicker than dividing. The 31 leading bits are enough, and AVX2 converts no wider numbers."""
+    return int(np.int64(np.int32(np.int32(time >> shift) * inverse + 0.5)))
