@@ -23,7 +23,7 @@ from substream.parameters.for_questions import (
     TimelineOptions,
 )
 from substream.parameters.for_uploads import Indexing, Reading, Uploading
-from substream.parameters.keywords import members, with_defaults
+from substream.parameters.keywords import completer, members, spelled_out, with_defaults
 from substream.parameters.python_values import plainly
 from substream.passes.stream import Stream, Streams
 from substream.progress import Progress, part, silent
@@ -31,7 +31,7 @@ from substream.queries.activity import activity
 from substream.queries.asking import ids_of
 from substream.queries.cluster import Address
 from substream.queries.distance_table import distance_table
-from substream.queries.distances import distances
+from substream.queries.distances import DistanceQuestion, spelling_of
 from substream.queries.path import path
 from substream.queries.profile import profile
 from substream.queries.ranking import ranking
@@ -74,6 +74,7 @@ class Graph:
     def __init__(self, contents: Contents) -> None:
         self._contents, self._streams = contents, Streams(contents, Rider if contents.timetable else Stream)
         self._address, self._is_feed = Address(), contents.read_as.get("format") == "gtfs"
+        self._latest_question: DistanceQuestion | None = None
 
     @classmethod
     def open(cls, folder: str | os.PathLike[str]) -> "Graph":
@@ -93,12 +94,16 @@ class Graph:
     def __repr__(self) -> str:
         return f"Graph({self._contents.vertices.count:,} vertices, {self._contents.edge_count:,} edges)"
 
-    @with_defaults
+    @spelled_out
     def distances(
         self, source: Id | Sequence[Id] | None = None, **asked: Unpack[DistanceOptions]
     ) -> Distances:
         """From one source or the best of several to all other vertices, or from all others to a target."""
-        return self._own(distances(self._streams, source, asked), asked)
+        target, question = asked.pop("target", None), self._latest_question
+        spelling = (source is None, asked and spelling_of(asked))
+        if question is None or question.spelling != spelling:
+            question = self._latest_question = DistanceQuestion(self._streams, _complete(asked), spelling)
+        return self._own(question.answer(source, target), question.asked)
 
     @with_defaults
     def path(self, source: Id, target: Id, **asked: Unpack[PathOptions]) -> Path:
@@ -199,3 +204,6 @@ class Graph:
 
     def _native(self) -> Native:
         return Native(self._contents.vertices.are_integers, self._contents.clock.timezone)
+
+
+_complete = completer(Graph.distances)

@@ -25,6 +25,7 @@ from substream.results.rendering import result_csv, result_json
 from substream.sweeps.compiling.compiler import Lanes
 from substream.sweeps.driver import Driver
 from substream.sweeps.first_arrivals import only_departures
+from substream.sweeps.hub import find_hub
 from substream.sweeps.network import Network
 from substream.versions import changes
 from substream.versions.contents import Contents, build_contents
@@ -83,7 +84,7 @@ def _building() -> None:
 def _queries() -> None:
     for tick in _TICKS:
         graph = Graph(_graph(tick))
-        Graph(build_contents(_edges(tick, 0), IndexSettings("none"))).distances("0")
+        Graph(build_contents(_edges(tick, 0), IndexSettings("none"))).distances("0").to_arrow()
         for result in (
             graph.distances("a", start=tick, metric="shortest"),
             graph.distances(target="a"),
@@ -116,7 +117,14 @@ def _closeness() -> None:
             Graph(graph).ranking(metric=metric, max_wait=1)
         network = Network(graph.edges(), graph.vertices.count)
         top.candidates(network, Gauge(), 1, 1.0, 1, silent)
-        only_departures(Driver(network, Lanes.DISTANCES, Gauge()).plan)
+        _shortcuts(Driver(network, Lanes.DISTANCES, Gauge()))
+
+
+def _shortcuts(driver: Driver) -> None:
+    """Those that only larger graphs take."""
+    only_departures(driver.plan)
+    hub, no_steps = find_hub(driver.plan), np.empty(0, np.int32)
+    driver.run(driver.sources, lambda wave: hub.drop_old_news(wave, no_steps), 1, silent)
 
 
 def _betweenness() -> None:

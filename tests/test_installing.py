@@ -97,7 +97,8 @@ from substream.sweeps import driver
 from tests import naive
 from tests.random_graphs import cases
 
-few_sources.SECONDS_PER_EDGE, driver._WORTH_BITS = -1, 0
+few_sources.SECONDS_PER_EDGE = -1
+driver._WORTH_BITS = driver._HUB_BATCHES = driver._HUB_STEPS_PER_VERTEX = 0
 
 def signatures():
     return {(it.__name__, *it.overloads) for it in gc.get_objects() if type(it).__name__ == "CPUDispatcher"}
@@ -118,6 +119,7 @@ for case in cases(40):
                     list(graph.ranking(measure=measure, metric=metric, direction="in", **scope))
                 graph.closeness(case.vertices, metric=metric, floor=0.5, **scope)
             list(graph.timeline(vertex))
+            graph.distances(vertex).to_arrow()
             graph.append([("new", vertex, case.time(1))], columns="source,target,time").erase("new")
 assert signatures() == before, signatures() - before
 """

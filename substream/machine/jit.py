@@ -39,6 +39,23 @@ def inlined(function: Function) -> Function:
     return cast(Function, numba.njit(inline="always", error_model="numpy")(function))
 
 
+class Direct:
+    """`call` runs a kernel without looking at the types of its arguments, which is most of what a call costs.
+
+    So they must be the same each time, and arrays contiguous.
+    """
+
+    def __init__(self, kernel: Callable[..., Any]) -> None:
+        self._kernel: Any = kernel
+        self.call: Callable[..., Any] = self._first_call
+
+    def _first_call(self, *arguments: Any) -> Any:
+        outcome = self._kernel(*arguments)
+        compiled = self._kernel.overloads.get(tuple(map(self._kernel.typeof_pyval, arguments)))
+        self.call = compiled.entry_point if compiled else self._kernel
+        return outcome
+
+
 def _folder_of(function: Callable[..., Any]) -> Path:
     """The measures also call the kernels of their driver. Other kernels outlive a change to those."""
     is_measure = function.__module__.removeprefix("substream.").partition(".")[0] in _MEASURES

@@ -5,13 +5,12 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from substream.machine.arrays import BYTE, INT32, INT64, Array, Int32s, Int64s, frozen
-from substream.machine.arrow import from_buffers, py_buffer
-from substream.machine.bits import SLACK, copy_bytes, prefetch
-from substream.machine.jit import inlined, kernel, lean_kernel
-from substream.machine.layout import ONE
+from substream.machine.arrays import BYTE, INT32, INT64, Array, Int64s, frozen
+from substream.machine.arrow import from_buffers, py_buffer, take_strings
+from substream.machine.bits import SLACK
+from substream.machine.jit import Direct, inlined, kernel, lean_kernel
 
-_AHEAD, _TEXT = np.uint64(12), pa.large_string()
+_TEXT = pa.large_string()
 
 
 class Texts(NamedTuple):
@@ -30,31 +29,12 @@ class Texts(NamedTuple):
         (old_offsets, old_utf8), count, numbers = self, len(numbers), numbers.astype(INT32)
         offsets = np.empty(count + 1, INT64)
         utf8 = np.empty(2 * (count * len(old_utf8) // len(old_offsets) + SLACK), BYTE)  # a guess
-        while (size := _take(old_offsets, old_utf8, numbers, offsets, utf8)) + SLACK > len(utf8):
+        while (size := take_strings(old_offsets, old_utf8, numbers, offsets, utf8)) + SLACK > len(utf8):
             utf8 = np.empty(size + SLACK, BYTE)
         return from_buffers(_TEXT, count, [None, py_buffer(offsets), py_buffer(utf8[:size])])
 
     def to_arrow(self) -> pa.LargeStringArray:
         return from_buffers(_TEXT, len(self.offsets) - 1, [None, *map(py_buffer, self)])
-
-
-@lean_kernel
-def _take(old_offsets: Int64s, old_utf8: Array, numbers: Int32s, offsets: Int64s, utf8: Array) -> int:
-    """Return how many bytes they have, also if there is no room for all."""
-    size = offsets[0] = 0
-    last = np.uint64(len(numbers) - 1)
-    for row in range(np.uint64(len(numbers))):
-        prefetch(old_offsets, np.int64(numbers[min(row + _AHEAD + _AHEAD, last)]))
-        coming = old_offsets[np.uint32(numbers[min(row + _AHEAD, last)])]
-        prefetch(old_utf8, coming)
-        prefetch(old_utf8, coming + SLACK - 1)
-        number = np.uint64(np.uint32(numbers[row]))
-        start, end = old_offsets[number], old_offsets[number + ONE]
-        if size + end - start + SLACK <= len(utf8):
-            copy_bytes(utf8, size, old_utf8, start, end)
-        size += end - start
-        offsets[row + ONE] = size
-    return size
 
 
 @inlined
@@ -106,3 +86,6 @@ def find_all(texts: Texts, wanted: Texts) -> Int64s:
         start, end = wanted.offsets[number], wanted.offsets[number + 1]
         places[number] = _search(texts.offsets, texts.utf8, wanted.utf8, start, end)
     return places
+
+
+FIND = Direct(find)

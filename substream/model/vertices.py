@@ -12,7 +12,7 @@ from substream.errors import SubstreamError
 from substream.machine.arrays import INT64, Array, Int32s, Int64s
 from substream.machine.arrow import from_numpy
 from substream.machine.sorting import least_first
-from substream.model.texts import Texts, find, find_all, find_joined
+from substream.model.texts import FIND, Texts, find, find_all, find_joined
 from substream.model.transit import Places
 
 _NEIGHBOURS, _SUGGESTIONS = 40, 5
@@ -32,7 +32,7 @@ class Vertices:
 
     def number(self, vertex: str) -> int | None:
         wanted = vertex.encode("utf-8", "surrogatepass")
-        place = find(self.indexed.offsets, self.indexed.utf8, wanted)
+        place: int = FIND.call(self.indexed.offsets, self.indexed.utf8, wanted)
         if place >= 0:
             return place
         if self.added and (place := find(*self.added, wanted)) >= 0:

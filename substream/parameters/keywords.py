@@ -1,7 +1,7 @@
 """How a group of parameters is declared, and how a function takes one as its keywords. Quick to import."""
 
 import inspect
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, wraps
 from typing import Any, Literal, TypeVar, cast, get_args, get_origin, get_type_hints
@@ -72,24 +72,34 @@ def spelled_out(function: Function) -> Function:
     return function
 
 
-def with_defaults(function: Function) -> Function:
-    """As `spelled_out`. The function also gets every member, no unknown one, and no unknown choice."""
+def completer(function: Callable[..., Any]) -> Callable[[Mapping[str, Any]], Any]:
+    """What gives keywords for the function every member, and refuses unknown ones and unknown choices."""
     group = _group_of(function)
-    defaults, known = defaults_of(group), set(inspect.signature(spelled_out(function)).parameters)
+    defaults, known = defaults_of(group), {*inspect.signature(function).parameters}
     choices = {name: about for name, about in members(group).items() if get_origin(about.kind) is Literal}
 
-    @wraps(function)
-    def checked(*given: Any, **named: Any) -> Any:
+    def complete(named: Mapping[str, Any]) -> dict[str, Any]:
         for name, value in named.items():
             if name not in known:
                 raise TypeError(f"{function.__qualname__}() got an unexpected keyword argument {name!r}")
             if name in choices:
                 choices[name].checked(name, value)
-        return function(*given, **(defaults | named if named else defaults))
+        return {**defaults, **named}
+
+    return complete
+
+
+def with_defaults(function: Function) -> Function:
+    """As `spelled_out`. The function's keywords also go through its `completer`."""
+    complete = completer(spelled_out(function))
+
+    @wraps(function)
+    def checked(*given: Any, **named: Any) -> Any:
+        return function(*given, **complete(named))
 
     return cast(Function, checked)
 
 
 def _group_of(function: Callable[..., Any]) -> type:
-    *_, rest = inspect.signature(function).parameters.values()
-    return cast(type, get_args(rest.annotation)[0])
+    *_, rest = (kind for name, kind in function.__annotations__.items() if name != "return")
+    return cast(type, get_args(rest)[0])

@@ -115,13 +115,16 @@ def least_costs(leg: Leg, hops: bool, state: Array, marks: Array) -> None:
 
 @lean_kernel
 def list_marked(marks: Array, rows: int, touched: Int32s) -> int:
-    """Write the marked rows into `touched`, and return their count."""
+    """Write the marked rows into `touched`, which has room for eight more, and return their count."""
     count = np.uint64(0)
-    for first in range(0, rows, 32):  # 64 would take instructions that slow some processors for a while
-        bits = marked_bits(marks, first)
+    for first in range(0, rows, 64):  # in halves: wider instructions slow some processors for a while
+        bits = marked_bits(marks, first) | marked_bits(marks, first + 32) << np.uint64(32)
+        end = count + np.uint64(count_bits(bits))
         while bits:
-            touched[count], count = np.uint64(first) + lowest_bit(bits), count + ONE
-            bits &= bits - ONE
+            for _ in range(8):  # how many there are is too hard to predict
+                touched[count], count = np.uint64(first) + lowest_bit(bits | LAST_BIT), count + ONE
+                bits &= bits - ONE
+        count = end
     return int(np.int64(count))
 
 

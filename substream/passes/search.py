@@ -3,6 +3,7 @@
 import numpy as np
 
 from substream.machine.arrays import INT32, INT64, Int32s, Int64s
+from substream.machine.jit import Direct
 from substream.machine.layout import ANSWER, VALUE
 from substream.passes.arrival_queues import KINDS, Walks
 from substream.passes.edge_by_edge import best_walks, least_keys, needs_walks
@@ -17,11 +18,12 @@ from substream.passes.path_log import walks_to
 from substream.passes.scope import Scope
 from substream.passes.stream import Stream
 from substream.passes.usable_edges import first_arrivals
-from substream.passes.workspace import give_back
+from substream.passes.workspace import borrow, give_back
 from substream.progress import checkpoint
 from substream.terms import MIRRORED, POINTS_IN_TIME
 
 NEVER = -1
+_FASTEST = {INT32: Direct(fastest), INT64: Direct(fastest)}
 
 
 def search(
@@ -34,8 +36,8 @@ def search(
     checkpoint()
     if stream.graph.timetable:
         return stream.own_search(vertex, metric, scope)
-    if metric == "fastest" and last is None and scope[:-1] == stream.plain_scope:
-        return _fastest(stream, vertex, scope.block)
+    if last is None and is_plain(stream, metric, scope):
+        return plain_search(stream, vertex, scope.block)[:2]
     own = MIRRORED.get(metric, metric) if stream.inbound else metric
     by_walks = needs_walks(stream, metric, scope)
     if by_walks and own != "earliest_arrival":
@@ -66,9 +68,9 @@ def _in_one_pass(
     """The metric and the times are the stream's own."""
     costs, workspace, row = metric in KINDS, stream.start_at(vertex), stream.row_of.item(vertex)
     state, marks, touched = workspace.state, workspace.marks, workspace.touched
-    is_plain = scope[:-1] == stream.plain_scope
+    is_whole = scope[:-1] == stream.plain_scope
     for leg, _ in (
-        [(stream.whole_leg(vertex, scope.block), None)] if is_plain else stream.legs(workspace, scope)
+        [(stream.whole_leg(vertex, scope.block), None)] if is_whole else stream.legs(workspace, scope)
     ):
         if last is None:
             (least_costs if costs else latest_starts)(leg, metric in ("hops", "fastest"), state, marks)
@@ -89,20 +91,24 @@ def _in_one_pass(
     return vertices, found
 
 
-def _fastest(stream: Stream, vertex: int, block: tuple[int, ...]) -> tuple[Int32s, Int64s]:
-    """In the plain scope, but for the block."""
-    side, space = stream.side, stream.workspace()
-    number = side.substream_of.item(vertex)
-    (places, words), first = side.bitmaps.one(number), side.first.item(vertex)
-    whole = words
+def is_plain(stream: Stream, metric: str, scope: Scope) -> bool:
+    """Whether a search is the commonest one, but for a block."""
+    return metric == "fastest" and scope[:-1] == stream.plain_scope and not stream.graph.timetable
+
+
+def plain_search(stream: Stream, vertex: int, block: tuple[int, ...]) -> tuple[Int32s, Int64s, int, int]:
+    """As `search`, in one kernel. Also gives the number of the substream, and its edges."""
+    side, space = stream.side, borrow(stream.rows, stream.time_type)
+    number, first = side.substream_of.item(vertex), side.first.item(vertex)
+    places, whole, edges = stream.substreams[number]
+    words, count = whole, len(side.first)
     if block and stream.has_cycles:
         places, words, first = stream.whole_leg(vertex, block)[1:4]
     elif block:
         words = stream.exits[0].without(block, places, words, stream.inbound)
-    edges, count = side.sizes.item(number), len(side.first)
     room = edges + 1 if edges < count else count
     vertices, found = np.empty(room, INT32), np.empty(room, INT64)
-    size = fastest(
+    size = _FASTEST[stream.time_type].call(
         stream.table,
         places,
         words,
@@ -119,4 +125,4 @@ def _fastest(stream: Stream, vertex: int, block: tuple[int, ...]) -> tuple[Int32
         edges < count + len(stream.owner),
     )
     give_back(space)
-    return vertices[:size], found[:size]
+    return vertices[:size], found[:size], number, edges

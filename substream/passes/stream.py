@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from substream.index.bitmaps import every_step, single, union
+from substream.index.index import Side
 from substream.index.steps import first_arriving, has_cycles
 from substream.machine.arrays import INT32, INT64, Array, Int32s, Int64s, Words
 from substream.machine.layout import HEAD, forever_of
@@ -22,6 +23,16 @@ from substream.versions.contents import Contents
 _MOST_UNION_PASSES = 32
 
 
+class _Substreams(dict[int, tuple[Int32s, Words, int]]):
+    """By number: the places and words of its bitmap, and its edges."""
+
+    def __init__(self, side: Side) -> None:
+        self._side = side
+
+    def __missing__(self, number: int) -> tuple[Int32s, Words, int]:
+        return self.setdefault(number, (*self._side.bitmaps.one(number), self._side.sizes.item(number)))
+
+
 class Stream:
     """One direction of a graph. Inbound times are mirrored, so every pass runs forward."""
 
@@ -30,7 +41,7 @@ class Stream:
         self.graph, self.inbound, self.tail = graph, inbound, graph.tail
         self.side = graph.index.inbound if inbound else graph.index.outbound
         self.table, self.first_spare = self.side.steps.table, graph.index.rows.size
-        self.row_of, self.vertex_of = graph.index.rows
+        (self.row_of, self.vertex_of), self.substreams = graph.index.rows, _Substreams(self.side)
         self.owner = self.tail.owner if self.tail else self.side.steps.owner
         self.rows, self.forever = self.first_spare + len(self.owner), forever_of(self.table)
         self.has_cycles = graph.index.has_cycles or bool(self.tail and has_cycles(self.tail.outbound))
@@ -97,7 +108,7 @@ class Stream:
 
     def whole_leg(self, vertex: int, block: tuple[int, ...]) -> Leg:
         """The only one in the plain scope."""
-        places, words = self.side.bitmaps.one(self.side.substream_of.item(vertex))
+        places, words, _ = self.substreams[self.side.substream_of.item(vertex)]
         leg = Leg(
             self.table, places, words, self.side.first.item(vertex), len(self.table), 0, self.forever, False
         )

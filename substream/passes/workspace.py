@@ -15,7 +15,7 @@ class Workspace:
         self.rows, self.forever, self.unreached = rows, int(np.iinfo(dtype).max), int(np.iinfo(dtype).min)
         self.state = np.empty((rows, 2), dtype)
         self.state[:, VALUE], self.state[:, ANSWER] = self.unreached, self.forever
-        self.touched: Int32s = np.empty(rows + 1, np.int32)
+        self.touched: Int32s = np.empty(rows + 8, np.int32)
         self.count = 0
         self.marks = np.zeros(rows // 64 * 64 + 64, np.uint8)
 

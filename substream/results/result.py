@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Self, SupportsIndex, overload
 import pyarrow as pa
 
 from substream.machine.arrays import Array
+from substream.machine.arrow import table_of
 from substream.results.columns import Column, Ready
 from substream.results.display import ROWS, as_html, as_text
 from substream.results.frames import Native, as_floats, native_table
@@ -41,11 +42,18 @@ class Result:
     """
 
     _native: Callable[[], Native] = Native
+    _made: Columns | None = None
 
-    def __init__(self, about: dict[str, Any], length: int, columns: Callable[[slice], Columns]) -> None:
-        self.about = about
-        self._length, self._make_columns = length, columns
-        self._made: Columns | None = None
+    def __init__(
+        self,
+        about: dict[str, Any],
+        length: int,
+        columns: Callable[[slice], Columns],
+        table: Callable[[], pa.Table | None] | None = None,
+    ) -> None:
+        """`table` may know a quicker way to all rows than `columns` is."""
+        self.about, self._length = about, length
+        self._make_columns, self._make_table = columns, table
 
     @classmethod
     def _of_table(cls, about: dict[str, Any], table: pa.Table, native: Native) -> Self:
@@ -95,8 +103,9 @@ class Result:
 
     def to_arrow(self, *, native: bool = False) -> pa.Table:
         """With `native`, ids are integers if all the graph's are, decimals floats, and dates dates."""
-        columns = self._columns()
-        table = pa.Table.from_arrays([column.arrow() for column in columns.values()], list(columns))
+        if self._make_table is None or (table := self._make_table()) is None:
+            columns = self._columns()
+            table = table_of([column.arrow() for column in columns.values()], list(columns))
         return native_table(table, self._native()) if native else table
 
     def to_pandas(self, *, native: bool = False) -> "pandas.DataFrame":
