@@ -8,14 +8,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from substream.machine.arrays import Array, Int32s, Int64s
-from substream.machine.bits import SLACK, copy_bytes, prefetch
-from substream.machine.jit import lean_kernel
-from substream.machine.layout import ONE
+from substream.machine.arrays import Array
 
 from_buffers, py_buffer, table_of = pa.Array.from_buffers, pa.py_buffer, pa.Table.from_arrays
 """Looked up once: it is slow in Arrow's modules, which shows in a small query."""
-_AHEAD = np.uint64(24)
 
 
 def from_numpy(array: Array) -> pa.Array:
@@ -47,19 +43,3 @@ def joined(*parts: pa.Array | str, between: str = "") -> pa.LargeStringArray:
 
 def matches(text: pa.Array, pattern: str) -> Array:
     return to_numpy(pc.match_substring_regex(text, pattern))
-
-
-@lean_kernel
-def take_strings(old_offsets: Int64s, old_utf8: Array, numbers: Int32s, offsets: Int64s, utf8: Array) -> int:
-    """Return how many bytes they have, also if there is no room for all."""
-    size = offsets[0] = 0
-    last = np.uint64(len(numbers) - 1)
-    for row in range(np.uint64(len(numbers))):
-        prefetch(old_offsets, np.int64(numbers[min(row + _AHEAD, last)]))
-        number = np.uint64(np.uint32(numbers[row]))
-        start, end = old_offsets[number], old_offsets[number + ONE]
-        if size + end - start + SLACK <= len(utf8):
-            copy_bytes(utf8, size, old_utf8, start, end)
-        size += end - start
-        offsets[row + ONE] = size
-    return size

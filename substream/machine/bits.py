@@ -8,10 +8,12 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic as untyped_intrinsic
 
-from substream.machine.arrays import Array
-from substream.machine.jit import inlined
+from substream.machine.arrays import Array, Int32s, Int64s
+from substream.machine.jit import inlined, lean_kernel
+from substream.machine.layout import ONE
 
 SLACK = 32
+_AHEAD = np.uint64(24)
 
 intrinsic: Callable[[Callable[..., Any]], Any] = untyped_intrinsic
 _WORD = ir.IntType(64)
@@ -133,3 +135,19 @@ def copy_bytes(into: Array, at: int, source: Array, start: int, end: int) -> int
         for byte in range(end - start):
             into[np.uint64(at + byte)] = source[np.uint64(start + byte)]
     return at + end - start
+
+
+@lean_kernel
+def take_strings(old_offsets: Int64s, old_utf8: Array, numbers: Int32s, offsets: Int64s, utf8: Array) -> int:
+    """Return how many bytes they have, also if there is no room for all."""
+    size = offsets[0] = 0
+    last = np.uint64(len(numbers) - 1)
+    for row in range(np.uint64(len(numbers))):
+        prefetch(old_offsets, np.int64(numbers[min(row + _AHEAD, last)]))
+        number = np.uint64(np.uint32(numbers[row]))
+        start, end = old_offsets[number], old_offsets[number + ONE]
+        if size + end - start + SLACK <= len(utf8):
+            copy_bytes(utf8, size, old_utf8, start, end)
+        size += end - start
+        offsets[row + ONE] = size
+    return size

@@ -6,8 +6,8 @@ import numpy as np
 import pyarrow as pa
 
 from substream.machine.arrays import BYTE, INT32, INT64, Array, Int64s, frozen
-from substream.machine.arrow import from_buffers, py_buffer, take_strings
-from substream.machine.bits import SLACK
+from substream.machine.arrow import from_buffers, py_buffer
+from substream.machine.bits import SLACK, take_strings
 from substream.machine.jit import Direct, inlined, kernel, lean_kernel
 
 _TEXT = pa.large_string()

@@ -10,8 +10,8 @@ import numpy as np
 import pyarrow as pa
 
 from substream.machine.arrays import BYTE, Array, Int32s, Int64s
-from substream.machine.arrow import py_buffer, take_strings
-from substream.machine.bits import SLACK
+from substream.machine.arrow import py_buffer
+from substream.machine.bits import SLACK, take_strings
 from substream.machine.jit import Direct, kernel
 from substream.machine.sorting import SHORT, sort_short
 from substream.model.texts import Texts
