@@ -9,7 +9,7 @@ import numpy as np
 from substream.ranking.ranker import Shard
 from substream.storage.durable import replace_file
 
-_PLAN, _FINISHED = "plan-2.json", "shard-2-"
+_PLAN, _FINISHED = "plan-3.json", "shard-3-"
 """The number rises when sources are shared out in another way. An open ranking then starts again."""
 
 
