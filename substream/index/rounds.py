@@ -1,7 +1,8 @@
-"""A quick way to the steps of edges that move in rounds: all that leave together arrive before the next do.
+"""A quick way to the steps of edges that move in rounds: all that leave together arrive together, before the
+next leave. Whole times with a transition of 1 always do.
 
-Whole times with a transition of 1 always do. The steps are those that the general way gives, but this
-one needs no record of what is in flight, which takes 17 bytes per edge.
+The steps are those that the general way gives, but this one needs no record of what is in flight, which
+takes 17 bytes per edge.
 """
 
 from typing import Any
@@ -9,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from substream.machine.arrays import Array, Int32s, Int64s
+from substream.machine.bits import chosen
 from substream.machine.jit import lean_kernel
 from substream.machine.layout import BACKWARD, FORWARD, HOLD, ONE, forever_of
 from substream.machine.step_table import new_table, put_step
@@ -19,16 +21,25 @@ _READ_LATER, _READ_AGAIN, _ALONE = 1, 2, 4
 """Of an edge: a later one of its round leaves its head, or its tail; or it has the round to itself."""
 
 
-def schedule_rounds(edges: Edges, rows: int, origin: int, dtype: Any) -> tuple[Array, Int32s, Array] | None:
-    """As `schedule_any`, or None if the edges do not move in rounds."""
-    kinds = np.empty(len(edges.tail), np.uint8)
+def schedule_rounds(
+    edges: Edges, rows: int, origin: int, dtype: Any, backwards: bool = False
+) -> tuple[Array, Int32s, Array] | None:
+    """As `schedule_any`, or None if the edges do not move in rounds.
+
+    Logs, and pairs that are sorted by their ends, mostly have a chain's edges in order. Each of those needs a
+    hold, unless every round is taken `backwards`.
+    """
+    kinds, mirrors = np.empty(len(edges.tail), np.uint8), np.empty(len(edges.tail) * backwards, np.uint32)
     if not _are_rounds(edges.departure, edges.arrival, kinds):
         return None
-    most_holds, notes = _look_ahead(edges, np.zeros(rows, np.int64), kinds), np.zeros((rows, 2), np.int32)
+    most_holds = _look_ahead(edges, np.zeros(rows, np.uint32), kinds, mirrors)
+    notes = np.zeros((rows, 2), np.int32)
     # One more, because a hold is written before it is known to be needed.
     table, owner = new_table(len(kinds) + most_holds + 1, dtype), np.empty(most_holds, np.int32)
     counted = np.zeros(len(table) + 64, np.uint8)
-    size, spares = _write_steps(edges, kinds, origin, forever_of(table), notes, (table, owner, counted))
+    size, spares = _write_steps(
+        edges, kinds, mirrors, origin, forever_of(table), notes, (table, owner, counted)
+    )
     return table[:size], owner[:spares].copy(), counted
 
 
@@ -39,7 +50,7 @@ def _are_rounds(departures: Int64s, arrivals: Int64s, kinds: Array) -> bool:
     faults = np.int64(arrivals[last] == departures[last])
     for edge in range(last):
         now, arrival, then = departures[edge], arrivals[edge], departures[edge + ONE]
-        faults += ((now < then) & (then < arrival)) | (arrival == now) | (arrival > arrivals[edge + ONE])
+        faults += ((then < arrival) & ((now < then) | (arrival != arrivals[edge + ONE]))) | (arrival == now)
     kinds[0] = kinds[last] = 0
     for edge in range(ONE, last):
         now = departures[edge]
@@ -48,34 +59,52 @@ def _are_rounds(departures: Int64s, arrivals: Int64s, kinds: Array) -> bool:
 
 
 @lean_kernel
-def _look_ahead(edges: Edges, next_read: Int64s, kinds: Array) -> int:
-    """Give the other edges their kinds, and return how many have a head that is read later."""
+def _look_ahead(edges: Edges, next_read: Array, kinds: Array, mirrors: Array) -> int:
+    """Give the other edges their kinds, and return how many have a head that is read later.
+
+    If there are `mirrors`, a round's first has the sum of its first and last place, and its others have 0.
+    """
     (tails, heads, departures, _), marked = edges, 0
-    origin = departures[0]
-    for place in range(len(kinds) - 1, -1, -1):
-        edge = np.uint64(place)
+    last, first = np.uint64(len(kinds) - 1), np.uint64(0 if len(mirrors) else len(kinds) - 1)
+    time = departures[first]
+    for turn in range(last + ONE):
+        edge = turn if len(mirrors) else last - turn
         if not kinds[edge]:
-            tail, now = np.uint32(tails[edge]), departures[edge] - origin + 1
+            first, time = chosen(departures[edge] == time, first, edge), departures[edge]
+            tail, now = np.uint32(tails[edge]), first + ONE
             is_read = next_read[np.uint32(heads[edge])] == now
             kinds[edge] = _READ_LATER * is_read + _READ_AGAIN * (next_read[tail] == now)
             next_read[tail], marked = now, marked + is_read
+            if len(mirrors):
+                mirrors[edge] = 0
+                mirrors[first] = first + edge
     return marked
 
 
 @lean_kernel
 def _write_steps(
-    edges: Edges, kinds: Array, origin: int, forever: int, notes: Int32s, room: tuple[Array, Int32s, Array]
+    edges: Edges,
+    kinds: Array,
+    mirrors: Array,
+    origin: int,
+    forever: int,
+    notes: Int32s,
+    room: tuple[Array, Int32s, Array],
 ) -> tuple[int, int]:
     """While a row is held, its shift leads to its spare row, which is 0 until the first hold."""
     (tails, heads, departures, arrivals), (table, owner, counted) = edges, room
-    size, spares = np.uint64(0), 0
+    size, mirror, spares, holding = np.uint64(0), np.uint64(0), 0, -1
     if notes.shape[1] != 2:  # never; after this test, the compiler knows the width
         return 0, 0
-    for edge in range(np.uint64(len(tails))):
+    for turn in range(np.uint64(len(tails))):
+        edge, departure = np.uint64(turn), departures[turn] - origin
+        if len(mirrors):
+            mirror = max(mirror, chosen(kinds[turn] == _ALONE, turn + turn, np.uint64(mirrors[turn])))
+            edge = mirror - turn
         tail, head, kind = np.uint32(tails[edge]), np.uint32(heads[edge]), np.int64(kinds[edge])
-        row = tail
-        if kind != _ALONE:
-            row, is_read = np.uint32(tail + notes[tail, _SHIFT]), kind & _READ_LATER
+        row, is_read = tail, kind & _READ_LATER
+        if is_read | (departure == holding):
+            row, holding = np.uint32(tail + notes[tail, _SHIFT]), departure
             notes[tail, _SHIFT] &= -(kind >> 1)
             holds = is_read & (notes[head, _SHIFT] == 0)
             if holds > notes[head, _SPARE]:
@@ -83,7 +112,7 @@ def _write_steps(
                 spares += 1
             put_step(table, size, head, notes[head, _SPARE], forever, HOLD)
             notes[head, _SHIFT], size = notes[head, _SPARE] - head & -is_read, size + np.uint64(holds)
-        put_step(table, size, row, head, departures[edge] - origin, arrivals[edge] - origin)
+        put_step(table, size, row, head, departure, arrivals[turn] - origin)
         counted[size] = FORWARD | BACKWARD
         size += ONE
     return int(np.int64(size)), spares

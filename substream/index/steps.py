@@ -44,14 +44,16 @@ def to_steps(
     dtype: Any,
     row_of: Int32s | None = None,
     first_spare: int | None = None,
+    is_stored: bool = True,
 ) -> Steps:
     """Schedule edges that are in order of departure. Spare rows are numbered from `rows`.
 
     With `row_of`, the edges are between vertices, which spares a copy of them between rows. Spare rows
-    may then begin at another `first_spare`.
+    may then begin at another `first_spare`. Steps that are stored keep the order of their edges, by which
+    they are checked.
     """
     given = (edges.frozen(), rows, origin, dtype)
-    table, owner, counted = schedule_rounds(*given) or schedule_any(*given)
+    table, owner, counted = schedule_rounds(*given, backwards=not is_stored) or schedule_any(*given)
     if row_of is not None:
         _renumber(table, row_of, (first_spare or rows) - rows)
         owner = row_of[owner]

@@ -96,7 +96,7 @@ def _schedule(network: Network, lanes: Lanes, metric: str, origin: int, lane_typ
     turns = in_turns(edges, vertices, in_rounds) if wait is not None or in_rounds else None
     if turns and (wait is not None or len(turns.layers)):
         return waiting_steps(turns, vertices, 2**63 - 1 if wait is None else wait, origin, dtype), vertices
-    steps = to_steps(edges, vertices, origin, dtype)
+    steps = to_steps(edges, vertices, origin, dtype, is_stored=False)
     return with_a_row_per_hold(steps, vertices) if lanes is Lanes.WALKS else steps, 0
 
 
