@@ -28,7 +28,7 @@ INTO = 4
 SLOT, VERTEX, PLACE = range(3)
 """Of a retirement: its slot, the vertex whose answer it is or -1, and that one's place as a source or -1."""
 
-_PER_BLOCK = 256
+_PER_BLOCK, _FEW_NEW = 256, 8
 _KIND, _NUMBER = range(2)
 _TOP, _MADE, _MOST = range(3)
 
@@ -113,11 +113,15 @@ def write_program(
     for kind in range(2):
         counts[kind, _TOP] = counts[kind, _MADE] = counts[kind, _MOST] = 1
     word, end, retired = len(program.words), -(-count // 64), len(program.retired) // 64
+    most_have_one = count == 0
     while end:
         first, tops = end, (counts[VALUE, _TOP], counts[ANSWER, _TOP])
         while first and counts[VALUE, _TOP] + counts[ANSWER, _TOP] < tops[VALUE] + tops[ANSWER] + _PER_BLOCK:
-            first -= 1
-            _write_steps(plan, picks, first, min(64, count - 64 * first), forever, program, slots)
+            first, taken = first - 1, counts[VALUE, _TOP] + counts[ANSWER, _TOP]
+            _write_steps(
+                plan, picks, first, min(64, count - 64 * first), forever, most_have_one, program, slots
+            )
+            most_have_one = counts[VALUE, _TOP] + counts[ANSWER, _TOP] - taken <= _FEW_NEW
         for kind in range(ANSWER, VALUE - 1, -1):
             counts[kind, _MOST] = max(counts[kind, _MOST], counts[kind, _TOP])
             for taken in range(tops[kind], counts[kind, _TOP], 64):
@@ -138,9 +142,13 @@ def write_program(
 
 
 @inlined
-def _slot(slots: Slots, row: np.uint32, kind: int, top: np.uint64, is_needed: bool) -> tuple[int, np.uint64]:
-    """The row's, or a new one; and the stack's top. Which rows have none is too hard to predict."""
+def _slot(
+    slots: Slots, row: np.uint32, kind: int, top: np.uint64, is_needed: bool, most_have_one: bool
+) -> tuple[int, np.uint64]:
+    """The row's, or a new one; and the stack's top. Which rows have none is often too hard to predict."""
     slot = slots.of_row[row, kind]
+    if most_have_one and slot:
+        return slot, top
     is_new = (slot == 0) & is_needed
     slots.of_row[row, kind] = slot = chosen(is_new, slots.stack[kind, top], slot)
     slots.tenants[kind, top] = row
@@ -149,7 +157,14 @@ def _slot(slots: Slots, row: np.uint32, kind: int, top: np.uint64, is_needed: bo
 
 @lean_kernel
 def _write_steps(
-    plan: Plan, picks: Picks, number: int, size: int, forever: int, program: Program, slots: Slots
+    plan: Plan,
+    picks: Picks,
+    number: int,
+    size: int,
+    forever: int,
+    most_have_one: bool,
+    program: Program,
+    slots: Slots,
 ) -> None:
     picked, word = picks.steps[64 * number : 64 * number + size], program.table[64 * number :]
     if word.shape[1] != INTO + 1 or slots.of_row.shape[1] != 3:  # never; now the compiler knows the widths
@@ -157,10 +172,14 @@ def _write_steps(
     for kind in range(2):
         for slot in range(slots.counts[kind, _MADE], slots.counts[kind, _TOP] + 129):
             slots.stack[kind, slot], slots.counts[kind, _MADE] = slot, slot + 1
-    if plan.has_answers and not plan.first_answer:  # as constants, since registers run short
-        _give_slots(plan, True, False, picked, forever, word, slots)
+    if (
+        plan.has_answers and not plan.first_answer and most_have_one
+    ):  # as constants, since registers run short
+        _give_slots(plan, True, False, True, picked, forever, word, slots)
+    elif plan.has_answers and not plan.first_answer:
+        _give_slots(plan, True, False, False, picked, forever, word, slots)
     else:
-        _give_slots(plan, plan.has_answers, plan.first_answer > 0, picked, forever, word, slots)
+        _give_slots(plan, plan.has_answers, plan.first_answer > 0, False, picked, forever, word, slots)
     program.real[number] = 0
     for turn in range(size if len(plan.real) else 0):
         is_real = plan.real[picked[turn] >> 6] >> np.uint64(picked[turn] & 63) & ONE
@@ -169,7 +188,14 @@ def _write_steps(
 
 @inlined
 def _give_slots(
-    plan: Plan, has_answers: bool, in_own_rows: bool, picked: Int32s, forever: int, word: Array, slots: Slots
+    plan: Plan,
+    has_answers: bool,
+    in_own_rows: bool,
+    most_have_one: bool,
+    picked: Int32s,
+    forever: int,
+    word: Array,
+    slots: Slots,
 ) -> None:
     values, answers = np.uint64(slots.counts[VALUE, _TOP]), np.uint64(slots.counts[ANSWER, _TOP])
     for turn in range(len(picked) - 1, -1, -1):
@@ -180,13 +206,13 @@ def _give_slots(
         word[bit, ARRIVAL] = arrival
         if has_answers:
             row = answer_row(plan, head) if in_own_rows else head
-            into, answers = _slot(slots, row, ANSWER, answers, arrival != HOLD)
+            into, answers = _slot(slots, row, ANSWER, answers, arrival != HOLD, most_have_one)
             word[bit, INTO] = into * (arrival != HOLD) if in_own_rows else into
             word[bit, HEAD] = slots.of_row[head, VALUE]
         else:
-            word[bit, HEAD], values = _slot(slots, head, VALUE, values, True)
+            word[bit, HEAD], values = _slot(slots, head, VALUE, values, True, most_have_one)
             word[bit, INTO] = 0
-        word[bit, TAIL], values = _slot(slots, tail, VALUE, values, True)
+        word[bit, TAIL], values = _slot(slots, tail, VALUE, values, True, most_have_one)
     slots.counts[VALUE, _TOP], slots.counts[ANSWER, _TOP] = values, answers
 
 
