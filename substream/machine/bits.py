@@ -31,8 +31,10 @@ def prefetch_address(builder: Any, pointer: Any) -> None:
 
 
 def _lowest_bit(typing_context: Any, word: Any) -> Any:
+    """64 if there is none."""
+
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.cttz(arguments[0], ir.IntType(1)(1))
+        return builder.cttz(arguments[0], ir.IntType(1)(0))
 
     return types.uint64(types.uint64), generate
 

@@ -64,7 +64,7 @@ def new_program(plan: Plan, dtype: Any) -> tuple[Program, Slots]:
     retirements = 2 * (rows // 64 + 2 * rows // _PER_BLOCK + 2)
     words = (steps + retirements) | 1  # odd, to keep the bitmaps on different cache sets
     program = Program(
-        np.empty((64 * steps, INTO + 1), dtype),
+        np.empty((64 * steps + 1, INTO + 1), dtype),
         np.empty((64 * retirements, PLACE + 1), np.int32),
         np.empty(steps, np.uint64),
         np.empty((words, 2), np.int32),

@@ -3,6 +3,8 @@
 A measure's kernel calls `begin`, then `advance` until it returns 0, and each time folds the final answers.
 """
 
+from typing import Any
+
 import numpy as np
 
 from substream.machine.arrays import Array, Words
@@ -103,25 +105,27 @@ def _load_ahead(program: Program, substream: Words, word: np.uint64, width: int,
 def _relax_all(
     table: Array, first_step: np.uint64, bits: np.uint64, cells: int, mode: int, state: State
 ) -> None:
-    values, answers, per_line = (
-        state.values,
-        state.answers,
-        2 if np.iinfo(state.values.dtype).bits == 16 else 1,
-    )
+    """A step's slots are read before the last one writes. The processor would wait to rule out an overlap."""
+    values, answers = state.values, state.answers
+    per_line, step = 2 if np.iinfo(values.dtype).bits == 16 else 1, _first_of(table, first_step, bits, cells)
     while bits and mode == STARTS:
-        at = first_step + lowest_bit(bits)
-        bits &= bits - ONE
-        tail, head, into = cells * table[at, TAIL], cells * table[at, HEAD], cells * table[at, INTO]
+        (at, tail, head, into), bits = step, bits & (bits - ONE)
         departure, arrival = table[at, DEPARTURE], table[at, ARRIVAL]
+        step = _first_of(table, first_step, bits, cells)
         for cell in range(0, cells, per_line):
             relax(values, answers, tail + cell, head + cell, into + cell, departure, arrival, -1)
     while bits:
-        at = first_step + lowest_bit(bits)
-        bits &= bits - ONE
-        tail, head, into = cells * table[at, TAIL], cells * table[at, HEAD], cells * table[at, INTO]
-        cost = table[at, DEPARTURE]
+        (at, tail, head, into), bits = step, bits & (bits - ONE)
+        cost, step = table[at, DEPARTURE], _first_of(table, first_step, bits, cells)
         for cell in range(0, cells, per_line):
             relax_cost(values, answers, tail + cell, head + cell, into + cell, cost)
+
+
+@inlined
+def _first_of(table: Array, first_step: np.uint64, bits: np.uint64, cells: int) -> tuple[Any, ...]:
+    """A step, and the first cells of its slots. Without bits, it is the one after the word."""
+    at = first_step + lowest_bit(bits)
+    return at, cells * table[at, TAIL], cells * table[at, HEAD], cells * table[at, INTO]
 
 
 @inlined
