@@ -12,6 +12,7 @@ import numpy as np
 
 from substream.index.steps import Steps
 from substream.machine.arrays import Array, Int32s
+from substream.machine.bits import chosen
 from substream.machine.jit import kernel
 from substream.machine.layout import HOLD
 from substream.machine.sorting import least_first
@@ -44,12 +45,12 @@ def look_ahead(steps: Steps, vertices: int) -> Outlook:
 @kernel
 def _look_back(table: Array, owner: Int32s, keys: Int32s) -> None:
     """The depth is that of the longest walk, in which waiting for a later edge counts as an edge too."""
-    for at in range(len(table) - 1, -1, -1):
+    for at in range(len(table) - 1, -1 if keys.shape[1] == 3 else len(table), -1):
         step = np.uint64(at)
         tail, head = tail_at(table, step), head_at(table, step)
-        keys[tail, _FIRST] = at
-        keys[tail, _LAST] = max(keys[tail, _LAST], keys[head, _LAST], at)
-        keys[tail, _DEPTH] = max(keys[tail, _DEPTH], keys[head, _DEPTH]) + (arrival_at(table, step) != HOLD)
+        last, depth = max(keys[tail, _LAST], keys[head, _LAST]), max(keys[tail, _DEPTH], keys[head, _DEPTH])
+        keys[tail, _FIRST], keys[tail, _LAST] = at, chosen(last == 0, np.int32(at), last)
+        keys[tail, _DEPTH] = depth + (arrival_at(table, step) != HOLD)
     for spare, own in enumerate(keys[len(keys) - len(owner) :]):
         vertex = np.uint32(owner[spare])
         keys[vertex, _FIRST] = min(keys[vertex, _FIRST], own[_FIRST])

@@ -36,10 +36,11 @@ def schedule_rounds(
     notes = np.zeros((rows, 2), np.int32)
     # One more, because a hold is written before it is known to be needed.
     table, owner = new_table(len(kinds) + most_holds + 1, dtype), np.empty(most_holds, np.int32)
-    counted = np.zeros(len(table) + 64, np.uint8)
+    counted = np.full(len(table) + 64, FORWARD | BACKWARD, np.uint8)
     size, spares = _write_steps(
         edges, kinds, mirrors, origin, forever_of(table), notes, (table, owner, counted)
     )
+    counted[size:] = 0
     return table[:size], owner[:spares].copy(), counted
 
 
@@ -111,8 +112,8 @@ def _write_steps(
                 notes[head, _SPARE], owner[spares] = len(notes) + spares, head
                 spares += 1
             put_step(table, size, head, notes[head, _SPARE], forever, HOLD)
+            counted[size] = (FORWARD | BACKWARD) * (not holds)
             notes[head, _SHIFT], size = notes[head, _SPARE] - head & -is_read, size + np.uint64(holds)
         put_step(table, size, row, head, departure, arrivals[turn] - origin)
-        counted[size] = FORWARD | BACKWARD
         size += ONE
     return int(np.int64(size)), spares

@@ -26,19 +26,26 @@ _GROUPS = ir.VectorType(ir.IntType(LANES), 32)
 
 def only_departures(plan: Plan) -> Array:
     """Per vertex, the time of all its edges out; negative if it has none, or `SEVERAL`."""
-    departures = np.full(plan.vertices, _NONE, plan.table.dtype)
+    departures = np.full(plan.vertices + len(plan.owner), _NONE, plan.table.dtype)
     _note_departures(plan.table, plan.owner, departures)
-    return departures
+    return departures[: plan.vertices]
 
 
 @lean_kernel
 def _note_departures(table: Array, owner: Int32s, departures: Array) -> None:
+    """Per row. Those of the spare rows then join their owners'."""
     for at in range(np.uint64(len(table))):
         if arrival_at(table, at) != HOLD:
-            tail, departure = tail_at(table, at), departure_at(table, at)
-            vertex = tail if tail < len(departures) else np.uint32(owner[tail - len(departures)])
-            is_only = (departures[vertex] == _NONE) | (departures[vertex] == departure)
-            departures[vertex] = departure | -np.int64(not is_only)
+            _note(departures, tail_at(table, at), departure_at(table, at))
+    for spare, departure in enumerate(departures[len(departures) - len(owner) :]):
+        if departure != _NONE:
+            _note(departures, owner[spare], departure)
+
+
+@inlined
+def _note(departures: Array, row: np.uint32, departure: int) -> None:
+    is_only = (departures[row] == _NONE) | (departures[row] == departure)
+    departures[row] = departure | -np.int64(not is_only)
 
 
 @intrinsic

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from substream.machine.arrays import Array, Int32s, Words
-from substream.machine.bits import count_bits, lowest_bit
+from substream.machine.bits import chosen, count_bits, lowest_bit
 from substream.machine.jit import inlined, lean_kernel
 from substream.machine.layout import HOLD, ONE
 from substream.machine.step_table import arrival_at, head_at, tail_at
@@ -13,7 +13,7 @@ from substream.machine.step_table import arrival_at, head_at, tail_at
 BATCHES = 64
 ROW, SINCE = range(2)
 _CHANGED, _OWN, _PARTNER = range(3)
-_PIECE = 2048
+_PIECE, _NONE = 2048, np.uint64(0)
 _CREDIT = 8192
 """For how many steps a wave looks for repeats without finding enough."""
 
@@ -110,17 +110,17 @@ def _pick_reached(
     plan: Plan, picks: Picks, first: int, end: int, is_dense: bool, count: np.uint64, reached: np.uint64
 ) -> tuple[np.uint64, np.uint64]:
     """Where many steps are needed, it is too hard to predict which, and the others pass through as well."""
-    table, always, keeps_loops = plan.table, np.uint64(is_dense), _all_if(not plan.skips_repeats)
+    table, always, keeps_loops = plan.table, np.uint64(is_dense), np.uint32(not plan.skips_repeats)
     if picks.reached.shape[1] != 2:  # never; after this test, the compiler knows the width
         return count, reached
     for at in range(np.uint64(first), np.uint64(end)):
         tail, head = tail_at(table, at), head_at(table, at)
-        needing = picks.reached_by[tail] & (keeps_loops | _all_if(tail != head))
+        needing = chosen(tail ^ head | keeps_loops != 0, picks.reached_by[tail], _NONE)
         if needing | always:
             picks.steps[count], picks.users[count], count = at, needing, count + np.uint64(needing != 0)
             reached = _reach(picks, head, needing, at, reached)
             if plan.first_answer:
-                users = needing & _all_if(arrival_at(table, at) != HOLD)
+                users = chosen(arrival_at(table, at) != HOLD, needing, _NONE)
                 reached = _reach(picks, answer_row(plan, head), users, at, reached)
     return count, reached
 
@@ -137,15 +137,10 @@ def _drop_repeats(plan: Plan, picks: Picks, first: np.uint64, end: np.uint64) ->
     for turn in range(first, end if habits.shape[1] == 3 else first):
         at, users = np.uint32(picks.steps[turn]), picks.users[turn]
         tail, head = tail_at(table, at), head_at(table, at)
-        needing = users & (habits[tail, _CHANGED] | _all_if(habits[tail, _PARTNER] != head + ONE))
-        habits[tail, _PARTNER] = head + ONE & _all_if(max(tail, head) < first_spare)
+        needing = chosen(habits[tail, _PARTNER] == head + ONE, users & habits[tail, _CHANGED], users)
+        habits[tail, _PARTNER] = chosen(max(tail, head) < first_spare, head + ONE, _NONE)
         habits[tail, _CHANGED] = habits[tail, _OWN]
-        habits[head, _CHANGED] |= needing & _all_if(habits[head, _PARTNER] != tail + ONE)
+        habits[head, _CHANGED] |= chosen(habits[head, _PARTNER] == tail + ONE, _NONE, needing)
         picks.steps[kept], picks.users[kept], kept = at, needing, kept + np.uint64(needing != 0)
         profit += count_bits(users ^ needing) - 1
     return kept, profit
-
-
-@inlined
-def _all_if(condition: bool) -> np.uint64:
-    return np.uint64(-np.int64(condition))
