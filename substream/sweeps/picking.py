@@ -14,7 +14,7 @@ BATCHES = 64
 ROW, SINCE = range(2)
 _CHANGED, _OWN, _PARTNER = range(3)
 _PIECE, _NONE = 2048, np.uint64(0)
-_CREDIT = 8192
+_CREDIT = 4096
 """For how many steps a wave looks for repeats without finding enough."""
 
 
@@ -56,7 +56,7 @@ def new_picks(plan: Plan) -> Picks:
     steps, rows = len(plan.table), plan.vertices + len(plan.owner)
     return Picks(
         steps=np.empty(steps + 1, np.int32),
-        users=np.empty(steps + 1, np.uint64),
+        users=np.empty(steps + 64, np.uint64),
         reached=np.empty((rows + 1, 2), np.int32),
         reached_by=np.zeros(rows, np.uint64),
         habits=np.zeros((rows * plan.skips_repeats, 3), np.uint64),

@@ -113,15 +113,9 @@ def write_program(
     for kind in range(2):
         counts[kind, _TOP] = counts[kind, _MADE] = counts[kind, _MOST] = 1
     word, end, retired = len(program.words), -(-count // 64), len(program.retired) // 64
-    most_have_one = count == 0
     while end:
-        first, tops = end, (counts[VALUE, _TOP], counts[ANSWER, _TOP])
-        while first and counts[VALUE, _TOP] + counts[ANSWER, _TOP] < tops[VALUE] + tops[ANSWER] + _PER_BLOCK:
-            first, taken = first - 1, counts[VALUE, _TOP] + counts[ANSWER, _TOP]
-            _write_steps(
-                plan, picks, first, min(64, count - 64 * first), forever, most_have_one, program, slots
-            )
-            most_have_one = counts[VALUE, _TOP] + counts[ANSWER, _TOP] - taken <= _FEW_NEW
+        tops = (counts[VALUE, _TOP], counts[ANSWER, _TOP])
+        first = _write_block(plan, picks.steps[: min(count, 64 * end)], forever, program, slots)
         for kind in range(ANSWER, VALUE - 1, -1):
             counts[kind, _MOST] = max(counts[kind, _MOST], counts[kind, _TOP])
             for taken in range(tops[kind], counts[kind, _TOP], 64):
@@ -129,10 +123,8 @@ def write_program(
                 _retire(plan, picks, slots, kind, taken, program.retired[64 * retired : 64 * retired + size])
                 word = _put(program, word - 1, kind, retired, slots.block, size, batches)
         for number in range(end - 1, first - 1, -1):
-            size = min(64, count - 64 * number)
-            for bit in range(np.uint64(size)):
-                slots.block[bit] = picks.users[np.uint64(64 * number) + bit]
-            word = _put(program, word - 1, int(np.int64(STEPS)), number, slots.block, size, batches)
+            users, size = picks.users[64 * number :], min(64, count - 64 * number)
+            word = _put(program, word - 1, int(np.int64(STEPS)), number, users, size, batches)
         reached, end = _give_back(picks, slots, reached, np.int64(picks.steps[64 * first])), first
     for place in range(sources):
         program.starts[place] = slots.of_row[picks.reached[place, ROW], VALUE]
@@ -156,34 +148,30 @@ def _slot(
 
 
 @lean_kernel
-def _write_steps(
-    plan: Plan,
-    picks: Picks,
-    number: int,
-    size: int,
-    forever: int,
-    most_have_one: bool,
-    program: Program,
-    slots: Slots,
-) -> None:
-    picked, word = picks.steps[64 * number : 64 * number + size], program.table[64 * number :]
-    if word.shape[1] != INTO + 1 or slots.of_row.shape[1] != 3:  # never; now the compiler knows the widths
-        return
-    for kind in range(2):
-        for slot in range(slots.counts[kind, _MADE], slots.counts[kind, _TOP] + 129):
-            slots.stack[kind, slot], slots.counts[kind, _MADE] = slot, slot + 1
-    if (
-        plan.has_answers and not plan.first_answer and most_have_one
-    ):  # as constants, since registers run short
-        _give_slots(plan, True, False, True, picked, forever, word, slots)
-    elif plan.has_answers and not plan.first_answer:
-        _give_slots(plan, True, False, False, picked, forever, word, slots)
-    else:
-        _give_slots(plan, plan.has_answers, plan.first_answer > 0, False, picked, forever, word, slots)
-    program.real[number] = 0
-    for turn in range(size if len(plan.real) else 0):
-        is_real = plan.real[picked[turn] >> 6] >> np.uint64(picked[turn] & 63) & ONE
-        program.real[number] |= is_real << np.uint64(turn)
+def _write_block(plan: Plan, picked: Int32s, forever: int, program: Program, slots: Slots) -> int:
+    """The last words of steps, until they have taken a block's slots. Return the first."""
+    number, counts, new = -(-len(picked) // 64), slots.counts, 64
+    if program.table.shape[1] != INTO + 1 or slots.of_row.shape[1] != 3:  # never; now the widths are known
+        return 0
+    taken = before = counts[VALUE, _TOP] + counts[ANSWER, _TOP]
+    while number and taken < before + _PER_BLOCK:
+        number -= 1
+        some, word = picked[64 * number : 64 * number + 64], program.table[64 * number :]
+        for kind in range(2):
+            for slot in range(counts[kind, _MADE], counts[kind, _TOP] + 129):
+                slots.stack[kind, slot], counts[kind, _MADE] = slot, slot + 1
+        if not plan.has_answers or plan.first_answer:
+            _give_slots(plan, plan.has_answers, plan.first_answer > 0, False, some, forever, word, slots)
+        elif new <= _FEW_NEW:  # as constants, since registers run short
+            _give_slots(plan, True, False, True, some, forever, word, slots)
+        else:
+            _give_slots(plan, True, False, False, some, forever, word, slots)
+        new = counts[VALUE, _TOP] + counts[ANSWER, _TOP] - taken
+        taken, program.real[number] = taken + new, 0
+        for turn in range(len(some) if len(plan.real) else 0):
+            is_real = plan.real[some[turn] >> 6] >> np.uint64(some[turn] & 63) & ONE
+            program.real[number] |= is_real << np.uint64(turn)
+    return number
 
 
 @inlined
@@ -245,7 +233,7 @@ def _give_back(picks: Picks, slots: Slots, reached: int, step: np.int64) -> int:
     return reached
 
 
-@lean_kernel
+@inlined
 def _put(program: Program, word: int, kind: int, number: int, users: Words, size: int, batches: int) -> int:
     program.words[word, _KIND], program.words[word, _NUMBER] = kind, number
     for bit in range(size, 64):
