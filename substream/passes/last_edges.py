@@ -122,7 +122,7 @@ def _pass(leg: Leg, shift: int, mode: int, wait: int, state: Array, marks: Array
                 position[head_at(table, at)] = shift + np.int64(at)
             continue
         later = np.uint64(min(index + _AHEAD, end - 1))
-        prefetch_step(table, 64 * leg.places[later] + np.int64(lowest_bit(leg.words[later] | LAST_BIT)))
+        prefetch_step(table, 64 * leg.places[later] + np.int64(lowest_bit(leg.words[later])))
         while bits:
             at = first_step + lowest_bit(bits)
             bits &= bits - ONE

@@ -12,7 +12,7 @@ from substream.machine.arrays import Array, Int32s, Int64s, Words
 from substream.machine.bits import count_bits, lowest_bit, marked_bits, prefetch
 from substream.machine.harmonic import PARTS, add_term, total
 from substream.machine.jit import inlined, kernel, lean_kernel
-from substream.machine.layout import ANSWER, HOLD, LAST_BIT, ONE, VALUE
+from substream.machine.layout import ANSWER, HOLD, ONE, VALUE
 from substream.machine.legs import Leg, may_take_all, outside_window, word_at, word_range
 from substream.machine.one_lane import pass_start
 from substream.machine.step_table import arrival_at, departure_at, head_at, prefetch_step, tail_at
@@ -66,7 +66,7 @@ def _pass_in_cache(leg: Leg, mask: int, state: Array, marks: Array | None) -> No
                 bits &= bits - ONE
         while bits:
             at = first_step + lowest_bit(bits)
-            prefetch_step(leg.table, later_first + np.int64(lowest_bit(later_bits | LAST_BIT)))
+            prefetch_step(leg.table, later_first + np.int64(lowest_bit(later_bits)))
             bits, later_bits = bits & (bits - ONE), later_bits & (later_bits - ONE)
             if not (leg.windowed and outside_window(leg, at)):
                 pass_start(state, leg.table, at, mask, marks)
@@ -122,7 +122,7 @@ def list_marked(marks: Array, rows: int, touched: Int32s) -> int:
         end = count + np.uint64(count_bits(bits))
         while bits:
             for _ in range(8):  # how many there are is too hard to predict
-                touched[count], count = np.uint64(first) + lowest_bit(bits | LAST_BIT), count + ONE
+                touched[count], count = np.uint64(first) + lowest_bit(bits), count + ONE
                 bits &= bits - ONE
         count = end
     return int(np.int64(count))
