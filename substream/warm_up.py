@@ -123,7 +123,7 @@ def _closeness() -> None:
 def _shortcuts(driver: Driver) -> None:
     """Those that only larger graphs take."""
     only_departures(driver.plan)
-    hub, no_steps = find_hub(driver.plan), np.empty(0, np.int32)
+    hub, no_steps = find_hub(driver.plan, 1), np.empty(0, np.int32)
     driver.run(driver.sources, lambda wave: hub.drop_old_news(wave, no_steps), 1, silent)
 
 

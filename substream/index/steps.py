@@ -45,6 +45,7 @@ def to_steps(
     row_of: Int32s | None = None,
     first_spare: int | None = None,
     is_stored: bool = True,
+    threads: int | None = 1,
 ) -> Steps:
     """Schedule edges that are in order of departure. Spare rows are numbered from `rows`.
 
@@ -53,7 +54,7 @@ def to_steps(
     they are checked.
     """
     given = (edges.frozen(), rows, origin, dtype)
-    table, owner, counted = schedule_rounds(*given, backwards=not is_stored) or schedule_any(*given)
+    table, owner, counted = schedule_rounds(*given, not is_stored, threads) or schedule_any(*given)
     if row_of is not None:
         _renumber(table, row_of, (first_spare or rows) - rows)
         owner = row_of[owner]

@@ -4,6 +4,8 @@
 reading a small graph. So arrays pass through their buffers.
 """
 
+from functools import cache
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -12,11 +14,12 @@ from substream.machine.arrays import Array
 
 from_buffers, py_buffer, table_of = pa.Array.from_buffers, pa.py_buffer, pa.Table.from_arrays
 """Looked up once: it is slow in Arrow's modules, which shows in a small query."""
+_arrow_type = cache(pa.from_numpy_dtype)
 
 
 def from_numpy(array: Array) -> pa.Array:
     data = bit_buffer(array) if array.dtype == np.bool_ else py_buffer(np.ascontiguousarray(array))
-    return from_buffers(pa.from_numpy_dtype(array.dtype), len(array), [None, data])
+    return from_buffers(_arrow_type(array.dtype), len(array), [None, data])
 
 
 def bit_buffer(marks: Array) -> pa.Buffer:

@@ -5,6 +5,7 @@ LLVM lowers the vectors to whatever the processor has: AVX-512, AVX2, SSE or NEO
 
 from collections.abc import Callable
 from copy import copy
+from ctypes import addressof, c_char
 from typing import Any
 
 import numpy as np
@@ -22,7 +23,7 @@ def new_cells(count: int, dtype: Any) -> Array:
     """Cells that start on cache lines, with no values yet."""
     size = count * LANES * np.dtype(dtype).itemsize
     raw = np.empty(size + 64, np.uint8)
-    skip = -raw.__array_interface__["data"][0] % 64
+    skip = -addressof(c_char.from_buffer(raw.data)) % 64
     cells: Array = raw[skip : skip + size].view(dtype)
     return cells.reshape(count, LANES)
 

@@ -62,7 +62,7 @@ class Closeness(Measure):
         self, grouped: groups.Groups, driver: Driver, count: int, threads: int | None, progress: Progress
     ) -> list[Shard] | None:
         network = watched(grouped.network, lambda: progress("preparing", 0.0), len(driver.plan.table))
-        wider = Driver(network, self.lanes, self.gauge, progress)
+        wider = Driver(network, self.lanes, self.gauge, progress, threads)
         del network
         vertices = wider.in_order(grouped.sources)
         scores = closeness_of(wider, self.gauge, vertices, threads, part(progress, 0, 0.7))

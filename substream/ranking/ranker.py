@@ -43,7 +43,7 @@ class Ranker:
         self._network = watched(self._measure.network, lambda: progress("preparing", 0.0), graph.edge_count)
         self._driver, self._sources, self._run = None, np.empty(0, np.int32), 1
         if len(self._network.edges.tail):
-            self._driver = Driver(self._network, self._measure.lanes, question.gauge, progress)
+            self._driver = Driver(self._network, self._measure.lanes, question.gauge, progress, threads)
             self._sources, self._run = (
                 self._measure.sources(self._driver),
                 self._driver.plan.width * _RUN_BATCHES,

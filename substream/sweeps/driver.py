@@ -39,15 +39,22 @@ def reuse_freed_memory() -> None:
 
 
 class Driver:
-    def __init__(self, network: Network, lanes: Lanes, gauge: Gauge, progress: Progress = silent) -> None:
+    def __init__(
+        self,
+        network: Network,
+        lanes: Lanes,
+        gauge: Gauge,
+        progress: Progress = silent,
+        threads: int | None = 1,
+    ) -> None:
         """The network has an edge."""
         reuse_freed_memory()
         self.compiled = compiled = watched(
-            lambda: compile_steps(network, lanes, gauge),
+            lambda: compile_steps(network, lanes, gauge, threads),
             lambda: progress("preparing", 0.0),
             len(network.edges.tail),
         )
-        self._lanes = lanes
+        self._lanes, self._forever = lanes, int(np.iinfo(compiled.lane_type).max)
         self._keeps_starts = lanes is Lanes.DISTANCES and not (compiled.has_costs or compiled.first_answer)
         if lanes is Lanes.DISTANCES:
             width = _WIDE if compiled.rows else 2 * _NARROW if compiled.lane_type == np.int16 else _NARROW
@@ -73,7 +80,7 @@ class Driver:
         if self._departures is not None:
             leaves_once = self._departures.take(rows) != SEVERAL
             rows, once = rows.compress(~leaves_once), rows.compress(leaves_once)
-        self._hub = find_hub(self.plan) if len(rows) and self._is_worth_a_hub() else None
+        self._hub = find_hub(self.plan, threads) if len(rows) and self._is_worth_a_hub() else None
         rows = np.concatenate([self._hub.in_order(rows, width) if self._hub else rows, once])
         self.sources = self.vertices_of(rows)
         """The vertices with an outgoing edge. Neighbours in this order share their passes best."""
@@ -98,9 +105,9 @@ class Driver:
 
         def write(plan: Plan, places: range, room: Room) -> Wave:
             own, (picks, program, slots) = rows[places.start : places.stop], room.for_programs
-            picked, forever = pick(plan, own, picks), np.iinfo(self.compiled.lane_type).max
+            picked = pick(plan, own, picks)
             report(0)
-            first, *sizes = write_program(plan, picked, len(own), forever, picks, program, slots)
+            first, *sizes = write_program(plan, picked, len(own), self._forever, picks, program, slots)
             departures = None if self._departures is None or plan is self.plan else self._departures.take(own)
             wave = Wave(
                 self.compiled,
@@ -148,9 +155,8 @@ class Driver:
 
     def in_lanes(self, most: int) -> int:
         """A limit on distances, as lanes hold it. No unreached lane is within it."""
-        lane_type = self.compiled.lane_type
-        most = self.compiled.grid.code_within(most) if lane_type == np.int16 else most
-        return min(most, int(np.iinfo(lane_type).max) - 1)
+        most = self.compiled.grid.code_within(most) if self.compiled.lane_type == np.int16 else most
+        return min(most, self._forever - 1)
 
     def in_ticks(self, distances: Int64s) -> Int64s:
         spacing, lag = self.compiled.grid

@@ -47,14 +47,14 @@ class Hub(NamedTuple):
         _drop(self, wave.program, (words.start, words.stop), picked, starts, wave.plan.width, news, block)
 
 
-def find_hub(plan: Plan) -> Hub:
+def find_hub(plan: Plan, threads: int | None) -> Hub:
     table, rows = plan.table, plan.vertices + len(plan.owner)
     sample = ends_of(table)[:: len(table) // _SAMPLE + 1].T
     row = int(np.minimum(*(np.bincount(ends, minlength=rows)[: plan.vertices] for ends in sample)).argmax())
     shift = (len(table) // _NEVER).bit_length()
     hub = Hub(np.empty(len(table), np.int16), np.empty(len(table), np.int16), np.zeros(rows, np.int32))
     passes = [(_to_hub, _NEVER), (_from_hub, _NOTHING)]
-    in_parallel(lambda it: it[0](table, row, shift, np.full(rows, it[1], np.int16), hub), passes, None)
+    in_parallel(lambda it: it[0](table, row, shift, np.full(rows, it[1], np.int16), hub), passes, threads)
     return hub
 
 

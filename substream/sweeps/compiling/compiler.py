@@ -52,7 +52,7 @@ class Compiled:
     """Whether an edge is of no use where its tail has gained nothing since the last one to that head."""
 
 
-def compile_steps(network: Network, lanes: Lanes, gauge: Gauge) -> Compiled:
+def compile_steps(network: Network, lanes: Lanes, gauge: Gauge, threads: int | None = 1) -> Compiled:
     """The network has an edge."""
     edges, vertices, wait = network.edges.frozen(), network.vertices, network.max_wait
     metric = MIRRORED.get(gauge.metric, gauge.metric) if network.is_mirrored else gauge.metric
@@ -69,7 +69,7 @@ def compile_steps(network: Network, lanes: Lanes, gauge: Gauge) -> Compiled:
         (edges, grid), lane_type, first = coded, np.int16, 0
         wait = None if wait is None else grid.code_of_wait(wait)
     steps, first_answer = _schedule(
-        replace(network, edges=edges, max_wait=wait), lanes, metric, first, lane_type
+        replace(network, edges=edges, max_wait=wait), lanes, metric, first, lane_type, threads
     )
     outlook, has_costs, costs_differ = look_ahead(steps, vertices), metric in ("hops", "shortest"), False
     if has_costs:
@@ -89,14 +89,16 @@ def compile_steps(network: Network, lanes: Lanes, gauge: Gauge) -> Compiled:
     )
 
 
-def _schedule(network: Network, lanes: Lanes, metric: str, origin: int, lane_type: Any) -> tuple[Steps, int]:
+def _schedule(
+    network: Network, lanes: Lanes, metric: str, origin: int, lane_type: Any, threads: int | None
+) -> tuple[Steps, int]:
     """The steps, and the row of the first answer."""
     edges, vertices, wait = network.edges, network.vertices, network.max_wait
     in_rounds, dtype = lanes is Lanes.WALKS or metric == "hops", np.promote_types(lane_type, np.int32)
     turns = in_turns(edges, vertices, in_rounds) if wait is not None or in_rounds else None
     if turns and (wait is not None or len(turns.layers)):
         return waiting_steps(turns, vertices, 2**63 - 1 if wait is None else wait, origin, dtype), vertices
-    steps = to_steps(edges, vertices, origin, dtype, is_stored=False)
+    steps = to_steps(edges, vertices, origin, dtype, is_stored=False, threads=threads)
     return with_a_row_per_hold(steps, vertices) if lanes is Lanes.WALKS else steps, 0
 
 
