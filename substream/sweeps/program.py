@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from substream.machine.arrays import Array, Int32s, Words
-from substream.machine.bits import chosen, transpose
+from substream.machine.bits import chosen, prefetch, transpose
 from substream.machine.jit import inlined, lean_kernel
 from substream.machine.layout import ANSWER, ARRIVAL, DEPARTURE, HEAD, HOLD, ONE, TAIL, VALUE
 from substream.machine.step_table import arrival_at, departure_at, head_at, tail_at
@@ -165,6 +165,7 @@ def _write_block(plan: Plan, picked: Int32s, forever: int, program: Program, slo
         elif new <= _FEW_NEW:  # as constants, since registers run short
             _give_slots(plan, True, False, True, some, forever, word, slots)
         else:
+            _ask_for_rows(plan, picked[max(0, 64 * number - 64) : 64 * number], slots)
             _give_slots(plan, True, False, False, some, forever, word, slots)
         new = counts[VALUE, _TOP] + counts[ANSWER, _TOP] - taken
         taken, program.real[number] = taken + new, 0
@@ -172,6 +173,13 @@ def _write_block(plan: Plan, picked: Int32s, forever: int, program: Program, slo
             is_real = plan.real[some[turn] >> 6] >> np.uint64(some[turn] & 63) & ONE
             program.real[number] |= is_real << np.uint64(turn)
     return number
+
+
+@inlined
+def _ask_for_rows(plan: Plan, picked: Int32s, slots: Slots) -> None:
+    """Where many heads are new, few are in the cache."""
+    for at in picked:
+        prefetch(slots.of_row, 3 * np.int64(head_at(plan.table, at)))
 
 
 @inlined
