@@ -107,25 +107,27 @@ def _relax_all(
 ) -> None:
     """A step's slots are read before the last one writes. The processor would wait to rule out an overlap."""
     values, answers = state.values, state.answers
-    per_line, step = 2 if np.iinfo(values.dtype).bits == 16 else 1, _first_of(table, first_step, bits, cells)
+    per_line, steps = 2 if np.iinfo(values.dtype).bits == 16 else 1, table[first_step:]
+    at, slots = _first_of(steps, bits)
     while bits and mode == STARTS:
-        (at, tail, head, into), bits = step, bits & (bits - ONE)
-        departure, arrival = table[at, DEPARTURE], table[at, ARRIVAL]
-        step = _first_of(table, first_step, bits, cells)
+        tail, head, into, bits = cells * slots[0], cells * slots[1], cells * slots[2], bits & (bits - ONE)
+        departure, arrival = steps[at, DEPARTURE], steps[at, ARRIVAL]
+        at, slots = _first_of(steps, bits)
         for cell in range(0, cells, per_line):
             relax(values, answers, tail + cell, head + cell, into + cell, departure, arrival, -1)
     while bits:
-        (at, tail, head, into), bits = step, bits & (bits - ONE)
-        cost, step = table[at, DEPARTURE], _first_of(table, first_step, bits, cells)
+        tail, head, into, bits = cells * slots[0], cells * slots[1], cells * slots[2], bits & (bits - ONE)
+        cost = steps[at, DEPARTURE]
+        at, slots = _first_of(steps, bits)
         for cell in range(0, cells, per_line):
             relax_cost(values, answers, tail + cell, head + cell, into + cell, cost)
 
 
 @inlined
-def _first_of(table: Array, first_step: np.uint64, bits: np.uint64, cells: int) -> tuple[Any, ...]:
-    """A step, and the first cells of its slots. Without bits, it is the one after the word."""
-    at = first_step + lowest_bit(bits)
-    return at, cells * table[at, TAIL], cells * table[at, HEAD], cells * table[at, INTO]
+def _first_of(steps: Array, bits: np.uint64) -> tuple[np.uint64, tuple[Any, ...]]:
+    """A step and its slots. Without bits, it is the one after the word."""
+    at = lowest_bit(bits)
+    return at, (np.int64(steps[at, TAIL]), np.int64(steps[at, HEAD]), np.int64(steps[at, INTO]))
 
 
 @inlined
