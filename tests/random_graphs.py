@@ -10,7 +10,7 @@ from substream import Graph
 from substream.index.settings import IndexSettings
 from substream.model.edges import EdgeList, Edges
 from substream.ranking import few_sources
-from substream.sweeps import driver
+from substream.sweeps import lineup
 from substream.versions import changes
 from substream.versions.contents import build_contents
 from tests import naive
@@ -106,5 +106,5 @@ def always_in_lanes(monkeypatch):
 
 
 def with_a_hub(monkeypatch, has_one):
-    monkeypatch.setattr(driver, "_HUB_STEPS_PER_VERTEX", 0)
-    monkeypatch.setattr(driver, "_HUB_BATCHES", 0 if has_one else 10**9)
+    monkeypatch.setattr(lineup, "_HUB_STEPS_PER_VERTEX", 0)
+    monkeypatch.setattr(lineup, "_HUB_BATCHES", 0 if has_one else 10**9)

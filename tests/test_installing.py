@@ -93,12 +93,12 @@ import gc, tempfile, substream
 from numba.core.dispatcher import Dispatcher
 from substream.ranking import few_sources
 from substream.ranking.ranker import MEASURES
-from substream.sweeps import driver
+from substream.sweeps import lineup
 from tests import naive
 from tests.random_graphs import cases
 
 few_sources.SECONDS_PER_EDGE = -1
-driver._WORTH_BITS = driver._HUB_BATCHES = driver._HUB_STEPS_PER_VERTEX = 0
+lineup._WORTH_BITS = lineup._HUB_BATCHES = lineup._HUB_STEPS_PER_VERTEX = 0
 
 def signatures():
     return {(it.__name__, *it.overloads) for it in gc.get_objects() if type(it).__name__ == "CPUDispatcher"}

@@ -1,4 +1,4 @@
-"""Runs a measure over a compiled question: which sources go in lanes, and which as bits."""
+"""Runs a measure over a compiled question, a wave of sources at a time."""
 
 import math
 from collections.abc import Callable
@@ -12,8 +12,7 @@ from substream.passes.gauge import Gauge
 from substream.progress import Progress, silent
 from substream.sweeps.compiling.compiler import Lanes, compile_steps
 from substream.sweeps.crew import Crew, form_waves
-from substream.sweeps.first_arrivals import SEVERAL, only_departures
-from substream.sweeps.hub import find_hub
+from substream.sweeps.lineup import Lineup
 from substream.sweeps.network import Network
 from substream.sweeps.picking import BATCHES, Plan, new_picks, pick
 from substream.sweeps.program import write_program
@@ -21,10 +20,6 @@ from substream.sweeps.state import BITS_PER_CELL
 from substream.sweeps.wave import Room, Wave
 
 _NARROW, _WIDE = 32, 128
-_WORTH_BITS = 6
-"""About as many steps in lanes cost what it takes to put one into another program."""
-_HUB_BATCHES, _HUB_STEPS_PER_VERTEX = 100, 4
-"""With fewer batches to a step, each has a source that is not silent. With fewer steps, most are news."""
 _SECONDS_PER_STEP, _SECONDS_PER_ROW = 13e-9, 20e-9
 """For a narrow batch."""
 _EFFORT = {Lanes.DISTANCES: 1, Lanes.VERTICES: 0.5, Lanes.EDGES: 0.7, Lanes.WALKS: 5}
@@ -55,7 +50,6 @@ class Driver:
             len(network.edges.tail),
         )
         self._lanes, self._forever = lanes, int(np.iinfo(compiled.lane_type).max)
-        self._keeps_starts = lanes is Lanes.DISTANCES and not (compiled.has_costs or compiled.first_answer)
         if lanes is Lanes.DISTANCES:
             width = _WIDE if compiled.rows else 2 * _NARROW if compiled.lane_type == np.int16 else _NARROW
         else:
@@ -75,14 +69,9 @@ class Driver:
             width,
         )
         self._crew = Crew(partial(Room, self.plan, compiled.lane_type))
-        self._departures, rows = self._only_departures(), compiled.outlook.sources
-        once = rows[:0]
-        if self._departures is not None:
-            leaves_once = self._departures.take(rows) != SEVERAL
-            rows, once = rows.compress(~leaves_once), rows.compress(leaves_once)
-        self._hub = find_hub(self.plan, threads) if len(rows) and self._is_worth_a_hub() else None
-        rows = np.concatenate([self._hub.in_order(rows, width) if self._hub else rows, once])
-        self.sources = self.vertices_of(rows)
+        keeps_starts = lanes is Lanes.DISTANCES and not (compiled.has_costs or compiled.first_answer)
+        self._lineup = Lineup(self.plan, compiled.outlook, keeps_starts, threads)
+        self.sources = self.vertices_of(self._lineup.rows)
         """The vertices with an outgoing edge. Neighbours in this order share their passes best."""
 
     def run(
@@ -98,6 +87,7 @@ class Driver:
         The sources are in the order of `self.sources`.
         """
         rows, done = self.rows_of(sources), [0]
+        hub, departures = self._lineup.hub, self._lineup.departures
 
         def report(count: int) -> None:
             done[0] += count
@@ -108,7 +98,6 @@ class Driver:
             picked = pick(plan, own, picks)
             report(0)
             first, *sizes = write_program(plan, picked, len(own), self._forever, picks, program, slots)
-            departures = None if self._departures is None or plan is self.plan else self._departures.take(own)
             wave = Wave(
                 self.compiled,
                 plan,
@@ -116,17 +105,16 @@ class Driver:
                 range(first, len(program.words)),
                 sizes,
                 places,
-                departures,
+                None if departures is None or plan is self.plan else departures.take(own),
                 room,
                 report,
             )
-            if self._hub and plan is self.plan:
-                self._hub.drop_old_news(wave, picks.steps[: picked[0]])
+            if hub and plan is self.plan:
+                hub.drop_old_news(wave, picks.steps[: picked[0]])
             return wave
 
-        first_bit, of_bits = len(rows), self.plan._replace(has_answers=False, width=BITS_PER_CELL)
-        if self._departures is not None and not in_lanes:
-            first_bit = int(np.count_nonzero(self._departures.take(rows) == SEVERAL))
+        first_bit = len(rows) if in_lanes else self._lineup.need_lanes(rows)
+        of_bits = self.plan._replace(has_answers=False, width=BITS_PER_CELL)
         threads = threads or cores()
         waves = form_waves(of_bits, range(first_bit, len(rows)), 1)
         waves += form_waves(self.plan, range(first_bit), threads - len(waves))
@@ -176,29 +164,8 @@ class Driver:
 
     def is_quicker_than(self, seconds: float) -> bool:
         """Often without the pass that `seconds` takes."""
-        return self._seconds_for(self._most_steps, self._most_steps) < seconds or self.seconds < seconds
-
-    @cached_property
-    def _most_steps(self) -> int:
-        """If every batch used all steps of its stretch."""
-        first, last, _, sources = self.compiled.outlook
-        starts = np.arange(0, len(sources), self.plan.width)
-        first = np.minimum.reduceat(first.take(sources), starts)
-        return int((np.maximum.reduceat(last.take(sources), starts) - first + 1).sum())
-
-    def _only_departures(self) -> Array | None:
-        """None unless bits pay for the waves of their own that they need."""
-        sources = self.compiled.outlook.sources
-        if not self._keeps_starts or self._most_steps < _WORTH_BITS * len(self.plan.table):
-            return None
-        departures = only_departures(self.plan)
-        share = np.count_nonzero(departures.take(sources) != SEVERAL) / len(sources)
-        return departures if share * self._most_steps >= _WORTH_BITS * len(self.plan.table) else None
-
-    def _is_worth_a_hub(self) -> bool:
-        steps = len(self.plan.table)
-        is_dense = steps >= _HUB_STEPS_PER_VERTEX * self.plan.vertices
-        return self._keeps_starts and is_dense and self._most_steps >= _HUB_BATCHES * steps
+        most = self._lineup.most_steps
+        return self._seconds_for(most, most) < seconds or self.seconds < seconds
 
     def _seconds_for(self, steps: int, rows: int) -> float:
         effort = _EFFORT[self._lanes] * (_WIDE / _NARROW if self.compiled.rows else 1)

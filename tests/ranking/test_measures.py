@@ -10,7 +10,7 @@ import substream
 from substream import Graph, SubstreamError
 from substream.ranking import few_sources
 from substream.results.rendering import result_json
-from substream.sweeps import driver
+from substream.sweeps import lineup
 from substream.sweeps.compiling import compiler, cycles
 from tests import naive
 from tests.random_graphs import EXAMPLE, always_in_lanes, cases, contents_of, pairs, with_a_hub
@@ -30,7 +30,7 @@ def test_a_ranking_has_every_vertexs_score(measure, direction, monkeypatch):
         if len(case.edges) * len(case.vertices) > (600 if direction == "in" else 3000):
             continue
         monkeypatch.setattr(compiler, "MANY_VERTICES", 0 if number % 7 == 0 else 100)
-        monkeypatch.setattr(driver, "_WORTH_BITS", 0 if number % 4 < 2 else 1000)
+        monkeypatch.setattr(lineup, "_WORTH_BITS", 0 if number % 4 < 2 else 1000)
         with_a_hub(monkeypatch, number % 5 < 3)
         asked = {"metric": metric, **case.scope(), **case.limits(metric, *LIMITS[measure])}
         asked |= {"max_wait": case.tick * (number % 4)} if number % 3 == 0 else {}

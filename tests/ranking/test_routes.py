@@ -22,7 +22,7 @@ from substream.passes.scope import scope_of
 from substream.progress import silent
 from substream.ranking import closeness, groups, top
 from substream.ranking.ranker import MEASURES, Question, Ranker, merged
-from substream.sweeps import driver, wave
+from substream.sweeps import driver, lineup, wave
 from substream.sweeps.compiling import compiler
 from substream.sweeps.compiling.compiler import Lanes
 from substream.sweeps.compiling.grid import MOST_POINTS
@@ -172,7 +172,7 @@ def test_wide_batches_swept_in_pieces_give_the_same_scores(monkeypatch, state_by
 def test_a_wave_finds_its_state_clean_after_one_with_wider_passes(monkeypatch):
     graph = substream.read(busy_graph(7000, 20_000))
     right = [graph.ranking(measure=it).to_arrow() for it in MEASURES]
-    monkeypatch.setattr(driver, "_WORTH_BITS", 10**6)
+    monkeypatch.setattr(lineup, "_WORTH_BITS", 10**6)
     for measure, table in zip(MEASURES, right, strict=True):
         sizes = chain([2], repeat(1))
         monkeypatch.setattr(wave.Wave, "cells_that_fit", lambda *_, sizes=sizes: next(sizes))

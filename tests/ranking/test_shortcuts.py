@@ -1,6 +1,7 @@
 """What makes a ranking quicker leaves every bit of it the same."""
 
 import random
+import zlib
 
 import numba
 import numpy as np
@@ -17,15 +18,17 @@ from substream.sweeps.compiling import compiler
 from substream.sweeps.compiling.compiler import Lanes
 from substream.sweeps.driver import Driver
 from substream.sweeps.network import Network
+from substream_workers.shards import SHARING
 from tests.random_graphs import contents_of, pairs, with_a_hub
 
 
-def forum(seed, size, tick, transitions):
+def forum(seed, size, tick, transitions, has_guests=False):
     """A few regulars, and visitors who write for a short while. Long transitions need holds."""
     choose, edges = random.Random(seed), []
     for number in range(size):
         visitors = [f"v{number // 40 + choose.randrange(8)}" for _ in range(2)]
         ends = [choose.choice([it, f"r{choose.randrange(9)}"]) for it in visitors]
+        ends[0] = f"writes once {number}" if has_guests and number % 10 == 0 else ends[0]
         time = number // 3 * tick + number // 3 % 2
         edges.append((*ends, time, time + choose.choice(transitions) * tick))
     return contents_of(edges)
@@ -60,6 +63,24 @@ def test_a_hub_drops_most_steps_of_sources_that_have_fallen_silent(monkeypatch):
         driver.run(driver.sources, count, 1, silent)
         steps.append(sum(waves))
     assert steps[1] < steps[0] / 2
+
+
+@pytest.mark.parametrize(
+    ("size", "transitions", "has_shortcuts", "digest"),
+    [
+        (6000, [0, 1, 9, 200], False, 0x5490E308),
+        (6000, [1], False, 0xC33148EE),
+        (200_000, [1], True, 0x18D178DE),
+    ],
+)
+def test_workers_that_share_a_ranking_line_up_its_sources_alike(size, transitions, has_shortcuts, digest):
+    """If the order changes, raise `SHARING`. Shards from before an upgrade would otherwise miss sources."""
+    graph = forum(0, size, 1001, transitions, has_guests=has_shortcuts)
+    network = Network(graph.edges(), graph.vertices.count)
+    for threads in (1, 2):
+        driver = Driver(network, Lanes.DISTANCES, Gauge(), threads=threads)
+        assert (driver._lineup.hub is not None) == (driver._lineup.departures is not None) == has_shortcuts
+        assert (SHARING, zlib.crc32(driver.sources)) == (3, digest)
 
 
 @pytest.mark.parametrize("spacing", [2**31 // 16_383 + 1, 2**64 // 16_383 + 1, 2**59])

@@ -9,8 +9,9 @@ import numpy as np
 from substream.ranking.ranker import Shard
 from substream.storage.durable import replace_file
 
-_PLAN, _FINISHED = "plan-3.json", "shard-3-"
-"""The number rises when sources are shared out in another way. An open ranking then starts again."""
+SHARING = 3
+"""It rises when sources are shared out in another way. An open ranking then starts again."""
+_PLAN, _FINISHED = f"plan-{SHARING}.json", f"shard-{SHARING}-"
 
 
 class Shards:
