@@ -166,9 +166,7 @@ def draw(results: list[Figures], path: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("edges", nargs="*", type=int, default=SIZES)
-    parser.add_argument(
-        "--whole", action="store_true", help="also rank all vertices, which takes half an hour"
-    )
+    parser.add_argument("--whole", action="store_true", help="also rank all vertices, which takes 15 minutes")
     parser.add_argument("--chart", type=Path, help="where to write a chart")
     given = parser.parse_args()
     results = [measure(edges, given.whole) for edges in given.edges]
