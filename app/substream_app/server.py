@@ -36,6 +36,14 @@ def url_of(listener: socket.socket) -> str:
     return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
 
 
+class _Processes(Multiprocess):
+    def keep_subprocess_alive(self) -> None:
+        """While we hold a child's end of its pipe, a health check cannot see it die, and has to time out."""
+        for process in self.processes:
+            process.child_conn.close()
+        super().keep_subprocess_alive()
+
+
 def run_api(listener: socket.socket, processes: int) -> None:
     settings = load_settings()
     set_up_logs(settings.log_level)
@@ -57,7 +65,7 @@ def run_api(listener: socket.socket, processes: int) -> None:
         return uvicorn.Server(config).run([listener])
     with tempfile.TemporaryDirectory(prefix="substream-metrics-") as shared:
         os.environ["PROMETHEUS_MULTIPROC_DIR"] = shared
-        return Multiprocess(config, sockets=[listener]).run()
+        return _Processes(config, sockets=[listener]).run()
 
 
 if __name__ == "__main__":

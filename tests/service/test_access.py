@@ -1,6 +1,7 @@
 """Keys, other sites' pages, and what operators see."""
 
 import subprocess
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import httpx
@@ -154,9 +155,12 @@ def test_a_killed_process_leaves_no_queries_in_the_gauge_and_a_killed_parent_no_
     with keyed.begin(*preview) as connection:
         until(lambda: keyed.running_queries() == 1)
         ours = connection.getsockname()
-        next(it for it in children() if ours in [peer.raddr for peer in it.net_connections()]).kill()
+        busy = next(it for it in children() if ours in [peer.raddr for peer in it.net_connections()])
+        busy.suspend()
+        time.sleep(2)  # so that it dies with a health check unanswered
+        busy.kill()
     keyed.connect(keyed.url, FULL)
-    until(lambda: keyed.running_queries() == 0)
+    until(lambda: keyed.running_queries() == 0, seconds=60)  # well before that check would time out
 
     orphans = children()
     psutil.Process(keyed.pid("api")).kill()
