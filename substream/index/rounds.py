@@ -17,7 +17,7 @@ from substream.machine.step_table import new_table, put_step
 from substream.machine.threads import in_parallel
 from substream.model.edges import Edges
 
-FEW_EDGES = 150_000
+_FEW_EDGES = 150_000
 """With fewer, waking another thread takes as long as it saves."""
 _SHIFT, _SPARE = 0, 1
 _READ_LATER, _READ_AGAIN, _ALONE = 1, 2, 4
@@ -40,7 +40,7 @@ def schedule_rounds(
             return None
         return _look_ahead(edges.take(part), np.zeros(rows, np.uint32), kinds[part], lengths[part])
 
-    parts = _halves(edges) if threads != 1 and count > FEW_EDGES else [slice(0, count)]
+    parts = _halves(edges) if threads != 1 and count > _FEW_EDGES else [slice(0, count)]
     if None in (holds := in_parallel(look, parts, threads)):
         return None
     most_holds, notes = sum(filter(None, holds)), np.zeros((rows, 2), np.int32)

@@ -42,7 +42,9 @@ class Picks(NamedTuple):
 
     steps: Int32s
     users: Words
-    """Per picked step, a bit for each batch that needs it."""
+    """Per picked step, a bit for each batch that needs it.
+
+    `write_program` transposes them in place, 64 at a time, so there is room for 64 more."""
     reached: Int32s
     """Each row with the step that first reached it, in that order. The sources come first, with -1."""
     reached_by: Words

@@ -35,7 +35,7 @@ _TOP, _MADE, _MOST = range(3)
 
 class Program(NamedTuple):
     table: Array
-    """Steps between slots."""
+    """Steps between slots, and one more, since a sweep reads a step ahead."""
     retired: Int32s
     real: Words
     """A bit for each step that counts as an edge."""

@@ -18,7 +18,7 @@ def edges_with(departure, transition, vertices, random):
 @pytest.mark.parametrize("backwards", [False, True])
 @pytest.mark.parametrize(("tick", "dtype"), [(1, np.int32), (2**52, np.int64)])
 def test_the_steps_are_those_of_the_general_way(tick, dtype, backwards, threads, monkeypatch):
-    monkeypatch.setattr(rounds, "FEW_EDGES", 0)
+    monkeypatch.setattr(rounds, "_FEW_EDGES", 0)
     holds = 0
     for seed in range(400):
         random = np.random.default_rng(seed)
@@ -54,6 +54,6 @@ def test_a_chain_needs_no_hold_backwards():
     ],
 )
 def test_overlaps_and_instants_are_no_rounds(departure, transition, monkeypatch):
-    monkeypatch.setattr(rounds, "FEW_EDGES", 0)
+    monkeypatch.setattr(rounds, "_FEW_EDGES", 0)
     edges = edges_with(departure, transition, 2, np.random.default_rng(0))
     assert [schedule_rounds(edges, 2, 0, np.int32, threads=it) for it in (1, 2)] == [None, None]
